@@ -1,0 +1,147 @@
+# Plain `make` and `make install` never install packages. `make demo` and `make test` do, on Debian.
+VERSION := $(shell sed -n 's/^nt.version = "\(.*\)"/\1/p' lua/ninetrack/init.lua)
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LUADIR ?= $(PREFIX)/share/lua/5.4
+LIBDIR ?= $(PREFIX)/lib/lua/5.4
+DATADIR ?= $(PREFIX)/share
+BUILD ?= build
+
+LUA ?= $(firstword $(shell command -v lua5.4 lua54) lua5.4)
+LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || echo -I/usr/include/lua5.4)
+CFLAGS ?= -O2 -g
+WARNINGS = -Wall -Wextra -Wconversion
+SOURCE_FLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Icsrc $(LUA_CFLAGS) $(CPPFLAGS)
+LIBS = -ldeflate -lbz2 -lz -larchive -lnettle -lsqlite3 -lm
+
+SOURCES := $(wildcard csrc/*/*.c)
+OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)
+MODULES := $(shell cd lua && find ninetrack -type f)
+CORE = $(BUILD)/lib/ninetrack/core.so
+COMMAND = $(BUILD)/bin/ninetrack
+
+.PHONY: all install install-rock uninstall demo test lint format sanitize fuzz bench dist marc8-table clean
+.DELETE_ON_ERROR:
+
+all: $(CORE) $(COMMAND) $(BUILD)/env
+
+$(BUILD)/obj/%.o: csrc/%.c
+	@mkdir -p $(@D)
+	$(CC) $(SOURCE_FLAGS) $(WARNINGS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c $< -o $@
+
+$(CORE): $(OBJECTS)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) -shared $(LDFLAGS) $^ $(LIBS) -o $@
+
+# The launcher, told where its modules are: $(call launcher,LUA_FOLDER,C_FOLDER)
+launcher = { echo '\#!$(LUA)'; \
+	  echo 'package.path, package.cpath = "$(1)/?.lua;$(1)/?/init.lua;" .. package.path, "$(2)/?.so;" .. package.cpath'; \
+	  sed 1d lua/bin/ninetrack; }
+
+$(COMMAND): lua/bin/ninetrack Makefile
+	@mkdir -p $(@D)
+	@$(call launcher,$(CURDIR)/lua,$(abspath $(BUILD))/lib) > $@
+	@chmod +x $@
+
+# `. build/env` makes the command and `require "ninetrack"` work without installing.
+$(BUILD)/env: Makefile
+	@mkdir -p $(@D)
+	@{ echo 'export PATH="$(abspath $(BUILD))/bin:$$PATH"'; \
+	  echo 'export LUA_PATH_5_4="$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$${LUA_PATH_5_4:-;}"'; \
+	  echo 'export LUA_CPATH_5_4="$(abspath $(BUILD))/lib/?.so;$${LUA_CPATH_5_4:-;}"'; } > $@
+
+install-rock: $(CORE)
+	install -D -m 755 $(CORE) "$(DESTDIR)$(LIBDIR)/ninetrack/core.so"
+	for module in $(MODULES); do install -D -m 644 lua/$$module "$(DESTDIR)$(LUADIR)/$$module" || exit; done
+
+install: all install-rock
+	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(DATADIR)/man/man1" "$(DESTDIR)$(DATADIR)/bash-completion/completions"
+	$(call launcher,$(LUADIR),$(LIBDIR)) > "$(DESTDIR)$(BINDIR)/ninetrack"
+	chmod 755 "$(DESTDIR)$(BINDIR)/ninetrack"
+	$(COMMAND) --man > "$(DESTDIR)$(DATADIR)/man/man1/ninetrack.1"
+	$(COMMAND) --completion bash > "$(DESTDIR)$(DATADIR)/bash-completion/completions/ninetrack"
+
+uninstall:
+	rm -rf "$(DESTDIR)$(LIBDIR)/ninetrack" "$(DESTDIR)$(LUADIR)/ninetrack"
+	rm -f "$(DESTDIR)$(BINDIR)/ninetrack" "$(DESTDIR)$(DATADIR)/man/man1/ninetrack.1" \
+	  "$(DESTDIR)$(DATADIR)/bash-completion/completions/ninetrack"
+
+demo:
+	@.ci/packages build
+	@$(MAKE) --no-print-directory -s all
+	@. $(BUILD)/env && tape="$(TAPE)" && \
+	  if [ -z "$$tape" ]; then tape=$(BUILD)/demo.aws; $(LUA) examples/write_tape.lua $$tape || exit; fi && \
+	  for step in "map" "convert --force -o $(BUILD)/demo.csv"; do \
+	    echo "$$ ninetrack $$step $$tape"; ninetrack $$step "$$tape" || [ $$? = 1 ] || exit; echo; \
+	  done; echo "$$ head $(BUILD)/demo.csv"; head $(BUILD)/demo.csv
+
+test:
+	@.ci/packages test
+	@$(MAKE) --no-print-directory -s all
+	@. $(BUILD)/env && $(TEST_ENV) busted --lua=$(LUA) $(SPECS)
+
+SANITIZERS = -g -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+
+sanitize:
+	@$(MAKE) --no-print-directory test CC=gcc BUILD=$(BUILD)/sanitize CFLAGS="$(SANITIZERS)" LDFLAGS=-Wl,-z,nodelete \
+	  TEST_ENV="LD_PRELOAD=$$(gcc -print-file-name=libasan.so)"
+
+# One libFuzzer target for each file in spec/fuzz. FUZZ_FLAGS=-runs=N makes a short, repeatable pass.
+FUZZ_FLAGS ?= -max_total_time=300
+FUZZERS := $(patsubst spec/fuzz/%.c,%,$(wildcard spec/fuzz/*.c))
+FUZZ_OBJECTS := $(patsubst csrc/%.c,$(BUILD)/fuzz/obj/%.o,$(filter-out csrc/lua/%,$(SOURCES)))
+.SECONDARY: $(FUZZ_OBJECTS) $(FUZZERS:%=$(BUILD)/fuzz/%)
+
+$(BUILD)/fuzz/obj/%.o: csrc/%.c
+	@mkdir -p $(@D)
+	clang $(SOURCE_FLAGS) $(SANITIZERS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: spec/fuzz/%.c spec/fuzz/fuzz.h $(FUZZ_OBJECTS)
+	clang $(SOURCE_FLAGS) $(SANITIZERS) -fsanitize=fuzzer $< $(FUZZ_OBJECTS) $(LIBS) -o $@
+
+$(BUILD)/fuzz/seeds: spec/fuzz/seeds.lua all
+	@. $(BUILD)/env && $(LUA) spec/fuzz/seeds.lua $@
+
+fuzz-%: $(BUILD)/fuzz/% $(BUILD)/fuzz/seeds
+	@$< -seed=1 -max_len=8192 -timeout=10 -artifact_prefix=$(BUILD)/fuzz/$*- $(FUZZ_FLAGS) \
+	  $(BUILD)/fuzz/seeds/$* 2>$<.log || { tail -n 40 $<.log; exit 1; }
+	@echo "$*: $$(tail -n 1 $<.log)"
+
+fuzz: $(FUZZERS:%=fuzz-%)
+
+bench:
+	@.ci/packages bench
+	@$(MAKE) --no-print-directory -s all
+	@. $(BUILD)/env && $(LUA) spec/bench/run.lua $(BUILD)/bench $(JOBS)
+
+C_FILES := $(wildcard csrc/*/*.[ch] spec/*/*.[ch])
+LUA_FILES = lua lua/bin/ninetrack spec examples
+STYLUA = $(BUILD)/tools/node_modules/.bin/stylua
+
+$(STYLUA):
+	npm install --silent --ignore-scripts --prefix $(BUILD)/tools @johnnymorganz/stylua-bin@2.5.2
+
+format: $(STYLUA)
+	$(STYLUA) $(LUA_FILES)
+	clang-format -i $(C_FILES)
+
+lint: $(STYLUA)
+	luacheck -q .
+	$(STYLUA) --check $(LUA_FILES)
+	clang-format --dry-run --Werror $(C_FILES)
+	for compiler in gcc clang; do \
+	  $$compiler $(SOURCE_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(filter %.c,$(C_FILES)) || exit; done
+	echo $(filter %.c,$(C_FILES)) | xargs -n 8 -P 2 sh -c 'clang-tidy --quiet "$$@" -- $(SOURCE_FLAGS) 2>/dev/null' tidy
+
+dist:
+	@mkdir -p $(BUILD)
+	git archive --prefix=ninetrack-$(VERSION)/ -o $(BUILD)/ninetrack-$(VERSION).tar.gz HEAD
+
+marc8-table:
+	perl csrc/codec/marc8_table.pl > csrc/codec/marc8_table.inc
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(OBJECTS:.o=.d) $(FUZZ_OBJECTS:.o=.d)

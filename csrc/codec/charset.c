@@ -1,0 +1,242 @@
+#include "codec/charset.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/utf8.h"
+#include "codec/codepages.h"
+#include "codec/marc8.h"
+#include "codec/vector.h"
+
+static void name_charset(nt_charset *charset, const char *name) {
+  *charset = (nt_charset){0};
+  (void)snprintf(charset->name, sizeof charset->name, "%s", name);
+}
+
+static int by_code(const void *left, const void *right) {
+  uint32_t a = ((const nt_reverse_entry *)left)->code, b = ((const nt_reverse_entry *)right)->code;
+  return (a > b) - (a < b);
+}
+
+// Where two bytes stand for one character, the higher is the one written.
+static void add_reverse(nt_charset *charset, uint32_t code, uint8_t byte) {
+  size_t i = 0;
+  while (i < charset->reverse_count && charset->reverse[i].code != code)
+    i++;
+  charset->reverse[i] = (nt_reverse_entry){code, byte};
+  charset->reverse_count = nt_max(charset->reverse_count, i + 1);
+}
+
+void nt_charset_from_codes(nt_charset *charset, const char *name, const int32_t *codes,
+                           size_t count) {
+  name_charset(charset, name);
+  charset->keeps_ascii = true;
+  for (size_t byte = 0; byte < 256; byte++) {
+    size_t index = count == 64 && byte < 128 ? byte % 64 : byte;
+    int32_t code = index < count ? codes[index] : NT_UNDEFINED;
+    charset->narrow[byte] = code >= 0 && code < 0x80 ? (uint8_t)code : 0x80;
+    charset->keeps_ascii &= byte >= 0x80 || code == (int32_t)byte;
+    if (code >= 0)
+      charset->utf8_size[byte] = (uint8_t)nt_utf8_write((uint32_t)code, charset->utf8[byte]);
+    if (code >= 0 && byte < count)
+      add_reverse(charset, (uint32_t)code, (uint8_t)byte);
+  }
+  qsort(charset->reverse, charset->reverse_count, sizeof *charset->reverse, by_code);
+}
+
+static bool is_open(iconv_t converter) { return (intptr_t)converter != -1; }
+
+// Converts as much as it can and returns how much that was; errno then says why it stopped.
+static size_t run_iconv(iconv_t converter, nt_span input, nt_buffer *out) {
+  char *in = (char *)input.data;
+  size_t in_left = input.size, result;
+  do {
+    size_t room = 4 * in_left + 64;
+    char *end = (char *)nt_reserve(out, room);
+    if (!end)
+      return input.size;
+    result = iconv(converter, input.data ? &in : NULL, &in_left, &end, &room);
+    out->size = (size_t)((uint8_t *)end - out->data);
+  } while (result == (size_t)-1 && errno == E2BIG);
+  return input.size - in_left;
+}
+
+// Ends any shift state, so that each record stands alone.
+static void finish_iconv(iconv_t converter, nt_buffer *out) {
+  run_iconv(converter, (nt_span){0}, out);
+}
+
+// Fills in the codes if every byte is one character or none, whatever comes before it.
+static bool tabulate(iconv_t decoder, int32_t codes[256]) {
+  nt_buffer out = {0};
+  bool simple = true;
+  for (size_t i = 0; i < 256 && simple; i++) {
+    uint8_t byte = (uint8_t)i;
+    uint32_t code = 0;
+    out.size = 0;
+    bool converted = run_iconv(decoder, (nt_span){&byte, 1}, &out) == 1;
+    simple = converted || errno == EILSEQ;
+    finish_iconv(decoder, &out);
+    if (converted)
+      simple = out.size > 0 && nt_utf8_read(nt_contents(&out), &code) == out.size;
+    codes[i] = converted ? (int32_t)code : NT_UNDEFINED;
+  }
+  nt_buffer_free(&out);
+  return simple;
+}
+
+static bool open_iconv(nt_charset *charset, const char *name) {
+  // An empty name means the locale's set, and a suffix such as //IGNORE would hide losses.
+  if (!*name || strchr(name, '/'))
+    return false;
+  iconv_t decoder = iconv_open("UTF-8", name);
+  if (!is_open(decoder))
+    return false;
+  int32_t codes[256];
+  if (tabulate(decoder, codes)) {
+    iconv_close(decoder);
+    nt_charset_from_codes(charset, name, codes, 256);
+    return true;
+  }
+  name_charset(charset, name);
+  charset->kind = NT_ICONV;
+  charset->decoder = decoder;
+  charset->encoder = iconv_open(name, "UTF-8");
+  return true;
+}
+
+bool nt_charset_open(nt_charset *charset, const char *name) {
+  int32_t codes[256];
+  const nt_codepage *page = NULL;
+  for (size_t i = 0; i < NT_CODEPAGE_COUNT; i++)
+    if (strcmp(name, nt_codepages[i].name) == 0)
+      page = &nt_codepages[i];
+  if (page || strcmp(name, "latin1") == 0 || strcmp(name, "ascii") == 0) {
+    for (int32_t byte = 0; byte < 256; byte++)
+      codes[byte] = page ? page->codes[byte] : byte;
+    nt_charset_from_codes(charset, name, codes, strcmp(name, "ascii") == 0 ? 128 : 256);
+    return true;
+  }
+  if (strcmp(name, "utf-8") != 0 && strcmp(name, "marc8") != 0)
+    return open_iconv(charset, name);
+  name_charset(charset, name);
+  charset->keeps_ascii = strcmp(name, "utf-8") == 0;
+  charset->kind = charset->keeps_ascii ? NT_UTF8 : NT_MARC8;
+  return true;
+}
+
+void nt_charset_close(nt_charset *charset) {
+  if (charset->kind == NT_ICONV) {
+    iconv_close(charset->decoder);
+    if (is_open(charset->encoder))
+      iconv_close(charset->encoder);
+  }
+  charset->kind = NT_BYTE_TABLE;
+}
+
+void nt_mark_undecodable(nt_undecodable *bad, nt_span bytes, nt_buffer *out) {
+  if (bad->count == 0)
+    bad->first = bytes;
+  bad->count += bytes.size;
+  nt_append_utf8(out, NT_REPLACEMENT);
+}
+
+static void decode_table(const nt_charset *charset, nt_span bytes, nt_buffer *out,
+                         nt_undecodable *bad) {
+  enum { STRETCH = 4096, WORTH_A_VECTOR = 128 };
+  for (size_t size; bytes.size; bytes = nt_after(bytes, size)) {
+    size = nt_min(bytes.size, STRETCH);
+    uint8_t *end = nt_reserve(out, 4 * size + 4);
+    if (!end)
+      return;
+    if (size >= WORTH_A_VECTOR && nt_vector()->translate(charset->narrow, bytes.data, end, size)) {
+      out->size += size;
+      continue;
+    }
+    size_t i = 0;
+    for (; i < size && charset->utf8_size[bytes.data[i]]; i++) {
+      uint8_t byte = bytes.data[i];
+      memcpy(end, charset->utf8[byte], 4);
+      end += charset->utf8_size[byte];
+    }
+    out->size = (size_t)(end - out->data);
+    for (; i < size; i++) {
+      uint8_t byte = bytes.data[i];
+      if (charset->utf8_size[byte])
+        nt_append(out, (nt_span){charset->utf8[byte], charset->utf8_size[byte]});
+      else
+        nt_mark_undecodable(bad, nt_slice(bytes, i, 1), out);
+    }
+  }
+}
+
+static size_t copy_valid_utf8(nt_span bytes, nt_buffer *out) {
+  size_t size = nt_utf8_prefix(bytes);
+  nt_append(out, nt_slice(bytes, 0, size));
+  return size;
+}
+
+void nt_decode(const nt_charset *charset, nt_span bytes, nt_buffer *out, nt_undecodable *bad) {
+  if (charset->kind == NT_BYTE_TABLE) {
+    decode_table(charset, bytes, out, bad);
+    return;
+  }
+  if (charset->kind == NT_MARC8) {
+    nt_decode_marc8(bytes, out, bad);
+    return;
+  }
+  while (bytes.size) {
+    size_t done = charset->kind == NT_UTF8 ? copy_valid_utf8(bytes, out)
+                                           : run_iconv(charset->decoder, bytes, out);
+    if (done < bytes.size)
+      nt_mark_undecodable(bad, nt_slice(bytes, done++, 1), out);
+    bytes = nt_after(bytes, done);
+  }
+  if (charset->kind == NT_ICONV)
+    finish_iconv(charset->decoder, out);
+}
+
+static size_t encode_table(const nt_charset *charset, nt_span text, nt_buffer *out) {
+  size_t done = 0;
+  nt_reverse_entry key = {0};
+  for (size_t size; (size = nt_utf8_read(nt_after(text, done), &key.code)); done += size) {
+    // Most sets have all of ASCII, which then sits at its own index.
+    const nt_reverse_entry *entry = &charset->reverse[key.code % 256];
+    if (key.code >= charset->reverse_count || entry->code != key.code)
+      entry = bsearch(&key, charset->reverse, charset->reverse_count, sizeof key, by_code);
+    if (!entry)
+      break;
+    nt_append_byte(out, entry->byte);
+  }
+  return done;
+}
+
+size_t nt_encode(const nt_charset *charset, nt_span text, nt_buffer *out) {
+  switch (charset->kind) {
+  case NT_BYTE_TABLE:
+    return encode_table(charset, text, out);
+  case NT_UTF8:
+    return copy_valid_utf8(text, out);
+  case NT_MARC8:
+    return nt_encode_marc8(text, out);
+  default:
+    if (!is_open(charset->encoder))
+      return 0;
+    size_t done = run_iconv(charset->encoder, text, out);
+    finish_iconv(charset->encoder, out);
+    return done;
+  }
+}
+
+void nt_report_undecodable(nt_faults *faults, const nt_charset *charset, const nt_undecodable *bad,
+                           nt_span field) {
+  if (bad->count == 0)
+    return;
+  size_t shown = nt_min(bad->first.size, 4);
+  nt_report(faults, NT_DAMAGE, "undecodable",
+            "%s%.*s%s%zu byte%s not %s (first: %0*x) and became U+FFFD; try another charset",
+            field.size ? "field " : "", (int)field.size, field.data, field.size ? ": " : "",
+            bad->count, bad->count == 1 ? " is" : "s are", charset->name, 2 * (int)shown,
+            (unsigned)nt_big_endian(bad->first.data, shown));
+}

@@ -1,0 +1,90 @@
+#include "codec/decoder.h"
+
+#include "base/utf8.h"
+#include "codec/vector.h"
+
+// Finds the record's text in the translated block. False if it needs more than ASCII.
+static bool find_translated(nt_decoder *decoder, const nt_framer *framer, nt_span *text) {
+  nt_span window = framer->window;
+  size_t start = (uintptr_t)text->data - (uintptr_t)window.data;
+  if (start >= window.size)
+    return false;
+  if (decoder->generation != framer->generation) {
+    if (!nt_reserve(&decoder->translated, window.size))
+      return false;
+    decoder->all_ascii = nt_vector()->translate(decoder->charset->narrow, window.data,
+                                                decoder->translated.data, window.size);
+    decoder->generation = framer->generation;
+  }
+  nt_span narrow = {decoder->translated.data + start, text->size};
+  if (!decoder->all_ascii && !nt_is_ascii(narrow))
+    return false;
+  *text = narrow;
+  return true;
+}
+
+static nt_span decode_slowly(nt_decoder *decoder, nt_span record, nt_faults *faults) {
+  nt_undecodable bad = {0};
+  decoder->text.size = 0;
+  nt_decode(decoder->charset, record, &decoder->text, &bad);
+  nt_report_undecodable(faults, decoder->charset, &bad, NT_TEXT(""));
+  if (decoder->text.failed)
+    nt_report_no_memory(faults);
+  return nt_contents(&decoder->text);
+}
+
+static nt_span drop_last(nt_span text, uint8_t byte) {
+  text.size -= text.size && text.data[text.size - 1] == byte;
+  return text;
+}
+
+nt_span nt_decode_line(nt_decoder *decoder, nt_span record, const nt_framer *framer,
+                       nt_faults *faults) {
+  const nt_charset *charset = decoder->charset;
+  nt_span text = record;
+  bool is_ascii = charset->keeps_ascii ? nt_is_ascii(record)
+                                       : framer && charset->kind == NT_BYTE_TABLE &&
+                                             find_translated(decoder, framer, &text);
+  if (!is_ascii)
+    text = decode_slowly(decoder, record, faults);
+  if (decoder->drops_line_end)
+    text = drop_last(drop_last(text, '\n'), '\r');
+  return decoder->trims ? nt_trim_end(text, ' ') : text;
+}
+
+static void emit_one_key(nt_emitter *emitter, nt_span key, nt_span text) {
+  emitter->open(emitter, NULL, NT_UNSHAPED);
+  nt_emit_text(emitter, &key, text);
+  emitter->close(emitter, NT_UNSHAPED);
+}
+
+bool nt_decode_entry(nt_decoder *decoder, nt_span record, const nt_framer *framer,
+                     nt_emitter *emitter, nt_faults *faults) {
+  switch (decoder->kind) {
+  case NT_TEXT_DECODER:
+    emit_one_key(emitter, NT_TEXT("text"), nt_decode_line(decoder, record, framer, faults));
+    return true;
+  case NT_BYTES_DECODER:
+    decoder->text.size = 0;
+    nt_append_hex(&decoder->text, record);
+    if (decoder->text.failed)
+      nt_report_no_memory(faults);
+    emit_one_key(emitter, NT_TEXT("bytes"), nt_contents(&decoder->text));
+    return true;
+  case NT_MARC_DECODER:
+    if (!nt_marc_open(&decoder->marc, record, faults))
+      return false;
+    nt_marc_emit(&decoder->marc, emitter, faults);
+    return true;
+  default:
+    nt_run_plan(&decoder->runner, record, emitter, faults);
+    return true;
+  }
+}
+
+void nt_decoder_free(nt_decoder *decoder) {
+  nt_buffer_free(&decoder->text);
+  nt_buffer_free(&decoder->translated);
+  nt_marc_free(&decoder->marc);
+  nt_plan_runner_free(&decoder->runner);
+}

@@ -1,0 +1,99 @@
+// What the bindings share. `ninetrack.core` is internal: the Lua modules check users' arguments.
+//
+// Any Lua call can jump out of a C function, so every C resource belongs to a userdata before it
+// is acquired. Failures come back as nil and a message; faults as a list of tables.
+#pragma once
+
+#include <lauxlib.h>
+#include <lua.h>
+
+#include "codec/decoder.h"
+#include "io/sink.h"
+#include "output/csv.h"
+#include "record/cursor.h"
+
+#define NT_IMAGE "ninetrack.image"
+#define NT_CURSOR "ninetrack.cursor"
+#define NT_CHARSET "ninetrack.charset"
+#define NT_DECODER "ninetrack.decoder"
+#define NT_PLAN "ninetrack.plan"
+#define NT_OUTPUT "ninetrack.output"
+
+typedef struct {
+  nt_sink sink;
+  luaL_Stream *file; // the Lua file that the sink borrows
+  nt_emitter *emitter;
+  nt_emitter plain;
+  nt_csv *csv;
+  nt_writer writer;
+  bool is_xml, finished, closed;
+} nt_output;
+
+// Each adds its functions to the module table on top of the stack.
+void nt_bind_image(lua_State *L);
+void nt_bind_cursor(lua_State *L);
+void nt_bind_blocker(lua_State *L);
+void nt_bind_charset(lua_State *L);
+void nt_bind_decoder(lua_State *L);
+void nt_bind_iso2709(lua_State *L);
+void nt_bind_plan(lua_State *L);
+void nt_bind_numbers(lua_State *L);
+void nt_bind_output(lua_State *L);
+void nt_bind_sqlite(lua_State *L);
+void nt_bind_label(lua_State *L);
+void nt_bind_digest(lua_State *L);
+void nt_bind_text(lua_State *L);
+void nt_bind_system(lua_State *L);
+
+// `release` serves as __gc, and must be safe to call twice.
+void nt_define_class(lua_State *L, const char *name, const luaL_Reg *methods,
+                     lua_CFunction release);
+// Pushes a zeroed object.
+void *nt_new_object(lua_State *L, const char *class_name, size_t size, int user_values);
+// An empty buffer that the Lua state owns. Valid until the next call.
+nt_buffer *nt_scratch(lua_State *L);
+void nt_push_buffer(lua_State *L, nt_buffer *buffer);
+
+nt_span nt_check_span(lua_State *L, int index);
+int nt_push_failure(lua_State *L, const char *message);
+// Pushes the queued faults, or nil, and empties the queue.
+void nt_push_faults(lua_State *L, nt_faults *faults);
+static inline void nt_empty_faults(nt_faults *faults) {
+  faults->count = 0;
+  faults->place = (nt_place){0};
+}
+static inline void nt_push_span(lua_State *L, nt_span bytes) {
+  lua_pushlstring(L, (const char *)bytes.data, bytes.size);
+}
+
+// Fields of the table at `index`. A string stays valid while the table holds it.
+lua_Integer nt_get_integer(lua_State *L, int index, const char *key, lua_Integer fallback);
+size_t nt_get_size(lua_State *L, int index, const char *key);
+bool nt_get_flag(lua_State *L, int index, const char *key);
+nt_span nt_get_span(lua_State *L, int index, const char *key);
+int nt_get_byte(lua_State *L, int index, const char *key); // NT_NO_BYTE if absent
+int nt_get_choice(lua_State *L, int index, const char *key, const char *const names[]);
+// Fields of the table on top of the stack.
+void nt_set_integer(lua_State *L, const char *key, uint64_t value);
+void nt_set_string(lua_State *L, const char *key, const char *value);
+
+extern const char *const nt_frame_kind_names[];
+extern const char *const nt_parity_names[];
+
+nt_output *nt_check_output(lua_State *L, int index);
+// Pushes nil, the message and a fault code if the output has failed, and returns how many.
+int nt_push_output_failure(lua_State *L, nt_output *output);
+nt_cursor *nt_check_cursor(lua_State *L, int index);
+int nt_pump(lua_State *L);
+
+// Builds Lua values from events. The table at `shapes` holds their metatables.
+typedef struct {
+  nt_emitter emitter;
+  lua_State *L;
+  int shapes;
+  lua_Integer lengths[NT_DEEPEST + 1];
+} nt_table_builder;
+void nt_table_builder_init(nt_table_builder *builder, lua_State *L, int shapes);
+
+// Emits the Lua value at `index`. False if it holds a table that Lua must first make plain.
+bool nt_emit_lua_value(lua_State *L, int index, nt_emitter *emitter);

@@ -1,0 +1,300 @@
+// A cursor over an image. Its methods return to Lua whenever there is something to decide.
+#include "lua/binding.h"
+
+#define POSITION "ninetrack.position"
+
+const char *const nt_frame_kind_names[] = {
+    "whole", "fixed", "variable", "decimal", "segments", "prefixed", "counted", "delimited", NULL};
+const char *const nt_parity_names[] = {"none", "odd", "even", NULL};
+
+static bool is_open(const nt_cursor *cursor) {
+  return cursor->reader.image && cursor->reader.image->source;
+}
+
+nt_cursor *nt_check_cursor(lua_State *L, int index) {
+  nt_cursor *cursor = luaL_checkudata(L, index, NT_CURSOR);
+  if (!is_open(cursor))
+    luaL_error(L, cursor->reader.image ? "the tape is closed" : "the stream is closed");
+  return cursor;
+}
+
+static int new_cursor(lua_State *L) {
+  nt_cursor_init(nt_new_object(L, NT_CURSOR, sizeof(nt_cursor), 1));
+  return 1;
+}
+
+static int close_cursor(lua_State *L) {
+  nt_cursor_free(luaL_checkudata(L, 1, NT_CURSOR));
+  return 0;
+}
+
+// seek(image, position or nil for its start, bytes to drop from the next block)
+static int seek(lua_State *L) {
+  nt_cursor *cursor = luaL_checkudata(L, 1, NT_CURSOR);
+  nt_image *image = luaL_checkudata(L, 2, NT_IMAGE);
+  nt_position position = {0};
+  if (!lua_isnoneornil(L, 3))
+    position = *(nt_position *)luaL_checkudata(L, 3, POSITION);
+  position.trim = (size_t)luaL_optinteger(L, 4, (lua_Integer)position.trim);
+  cursor->reader.faults = &cursor->faults;
+  nt_cursor_seek(cursor, image, position);
+  lua_pushvalue(L, 2);
+  lua_setiuservalue(L, 1, 1);
+  return 0;
+}
+
+// tell() is the present position; tell(true) the one before the last data block.
+static int tell(lua_State *L) {
+  nt_cursor *cursor = nt_check_cursor(L, 1);
+  nt_position position = lua_toboolean(L, 2) ? cursor->before_last_block : cursor->reader.at;
+  *(nt_position *)nt_new_object(L, POSITION, sizeof position, 0) = position;
+  return 1;
+}
+
+static int position_counts(lua_State *L) {
+  const nt_position *at = luaL_checkudata(L, 1, POSITION);
+  const uint64_t counts[] = {at->offset, at->blocks, at->marks, at->bytes, at->marks_in_a_row};
+  for (size_t i = 0; i < NT_COUNT(counts); i++)
+    lua_pushinteger(L, (lua_Integer)counts[i]);
+  return NT_COUNT(counts);
+}
+
+// Pushes where the bytes are in the image, or nil if they had to be joined or expanded.
+static int push_data_offset(lua_State *L, const nt_reader *reader, nt_span bytes) {
+  size_t at = (uintptr_t)bytes.data - (uintptr_t)reader->window.data;
+  if (at < reader->window.size)
+    lua_pushinteger(L, (lua_Integer)(reader->window_start + at));
+  else
+    lua_pushnil(L);
+  return 1;
+}
+
+static int record_offset(lua_State *L) {
+  const nt_cursor *cursor = nt_check_cursor(L, 1);
+  return push_data_offset(L, &cursor->reader, cursor->framer.record);
+}
+
+// Returns kind, data, offset, bad, parity, word, and the offset of the data.
+static int push_item(lua_State *L, const nt_cursor *cursor, const nt_item *item) {
+  static const char *const kinds[] = {"block", "mark", "extra", "lost", "end", "error"};
+  nt_push_span(L, item->kind == NT_BLOCK || item->kind == NT_EXTRA ? item->data : NT_TEXT(""));
+  lua_pushstring(L, kinds[item->kind]);
+  lua_insert(L, -2);
+  lua_pushinteger(L, (lua_Integer)item->offset);
+  lua_pushboolean(L, item->condition != NT_SOUND);
+  lua_pushstring(L, item->parity ? nt_parity_names[item->parity] : NULL);
+  lua_pushinteger(L, item->word);
+  return 6 + push_data_offset(L, &cursor->reader, item->data);
+}
+
+static int read_item(lua_State *L) {
+  nt_item item;
+  nt_cursor *cursor = nt_check_cursor(L, 1);
+  nt_cursor_read(cursor, &item);
+  return push_item(L, cursor, &item);
+}
+
+// Like read, but as part of a file's data.
+static int read_data(lua_State *L) {
+  nt_item item;
+  nt_cursor *cursor = nt_check_cursor(L, 1);
+  nt_cursor_block(cursor, &item);
+  return push_item(L, cursor, &item);
+}
+
+static int skip(lua_State *L) {
+  nt_cursor *cursor = nt_check_cursor(L, 1);
+  for (nt_item item; !nt_cursor_needs_caller(cursor);)
+    nt_cursor_block(cursor, &item);
+  return 0;
+}
+
+static int release(lua_State *L) {
+  nt_reader *reader = &nt_check_cursor(L, 1)->reader;
+  reader->image->source->floor = reader->at.offset;
+  return 0;
+}
+
+static int take_faults(lua_State *L) {
+  nt_push_faults(L, &((nt_cursor *)luaL_checkudata(L, 1, NT_CURSOR))->faults);
+  return 1;
+}
+
+static int state(lua_State *L) {
+  static const char *const names[] = {"running", "mark",    "end",     "stuck",
+                                      "running", "running", "finished"};
+  nt_cursor *cursor = nt_check_cursor(L, 1);
+  lua_pushstring(L, cursor->holds_record ? "running" : names[cursor->state]);
+  return 1;
+}
+
+// flush() when the file is over; flush(true) after a gap in it.
+static int flush(lua_State *L) {
+  nt_cursor_flush(nt_check_cursor(L, 1), lua_toboolean(L, 2) ? NT_FLUSHING_LOSS : NT_FLUSHING_LAST);
+  return 0;
+}
+
+// The latest record's offset, block and number, and how many blocks it lies in.
+static int place(lua_State *L) {
+  const nt_framer *framer = &((nt_cursor *)luaL_checkudata(L, 1, NT_CURSOR))->framer;
+  lua_pushinteger(L, (lua_Integer)framer->place.offset);
+  lua_pushinteger(L, (lua_Integer)framer->place.block);
+  lua_pushinteger(L, (lua_Integer)framer->records);
+  lua_pushinteger(L, (lua_Integer)framer->block_span);
+  return 4;
+}
+
+// Blocks, noise blocks, the shortest and longest, and a bit for each parity seen.
+static int tally(lua_State *L) {
+  const nt_cursor *cursor = luaL_checkudata(L, 1, NT_CURSOR);
+  const uint64_t counts[] = {cursor->blocks, cursor->noise_blocks,
+                             cursor->blocks ? cursor->shortest : 0, cursor->longest,
+                             cursor->parities};
+  for (size_t i = 0; i < NT_COUNT(counts); i++)
+    lua_pushinteger(L, (lua_Integer)counts[i]);
+  return NT_COUNT(counts);
+}
+
+static nt_code get_code(lua_State *L, const char *key) {
+  nt_span bytes = nt_get_span(L, 2, key);
+  nt_code code = {.size = bytes.size};
+  if (bytes.size > sizeof code.bytes)
+    luaL_error(L, "'%s' can have at most %d bytes", key, NT_LONGEST_CODE);
+  memcpy(code.bytes, bytes.data, bytes.size);
+  return code;
+}
+
+static const char *frame_mistake(const nt_frame *frame) {
+  if (frame->kind == NT_FIXED && frame->length == 0)
+    return "a fixed frame needs a length";
+  if (frame->kind == NT_PREFIXED &&
+      (frame->length_size < 1 || frame->length_size > 4 || frame->unit < 1))
+    return "a prefixed frame needs a length_size of 1 to 4";
+  if (frame->kind == NT_COUNTED && (frame->length_at > 4 || frame->delimiter.size != 1))
+    return "a counted frame needs a one-byte delimiter and a length_at of 0 to 4";
+  if (frame->kind == NT_DELIMITED && frame->delimiter.size == 0)
+    return "a delimited frame needs a delimiter";
+  if (frame->remove.size != 0 && frame->remove.size != 2)
+    return "'remove' must have two bytes";
+  if ((frame->remove.size > 0) + (frame->line_width > 0) + (frame->six_bit_mask != NT_NO_BYTE) +
+          frame->translates >
+      1)
+    return "a frame can have only one of remove, line_width, six_bit and translate";
+  return frame->count_digits > 9 ? "'count_digits' can be at most 9" : NULL;
+}
+
+static int set_frame(lua_State *L) {
+  nt_cursor *cursor = luaL_checkudata(L, 1, NT_CURSOR);
+  luaL_checktype(L, 2, LUA_TTABLE);
+  nt_frame frame = {
+      .kind = (nt_frame_kind)nt_get_choice(L, 2, "kind", nt_frame_kind_names),
+      .joined = nt_get_flag(L, 2, "joined"),
+      .contiguous = nt_get_flag(L, 2, "contiguous"),
+      .limit = nt_get_size(L, 2, "limit"),
+      .pad = nt_get_byte(L, 2, "pad"),
+      .skip = nt_get_size(L, 2, "skip"),
+      .count_digits = nt_get_size(L, 2, "count_digits"),
+      .line_width = nt_get_size(L, 2, "line_width"),
+      .six_bit_mask = (int)nt_get_integer(L, 2, "six_bit", NT_NO_BYTE),
+      .remove = get_code(L, "remove"),
+      .length = nt_get_size(L, 2, "length"),
+      .has_bdw = nt_get_flag(L, 2, "bdw"),
+      .little_endian = nt_get_flag(L, 2, "little_endian"),
+      .exclusive = nt_get_flag(L, 2, "exclusive"),
+      .length_at = nt_get_size(L, 2, "length_at"),
+      .length_size = nt_get_size(L, 2, "length_size"),
+      .unit = nt_max(1, nt_get_size(L, 2, "unit")),
+      .delimiter = get_code(L, "delimiter"),
+      .stop = get_code(L, "stop"),
+      .keep_delimiter = nt_get_flag(L, 2, "keep_delimiter"),
+  };
+  nt_span translation = nt_get_span(L, 2, "translate");
+  frame.translates = translation.size > 0;
+  memcpy(frame.translation, translation.data, nt_min(translation.size, sizeof frame.translation));
+  const char *mistake = frame_mistake(&frame);
+  if (mistake)
+    return nt_push_failure(L, mistake);
+  if (frame.kind == NT_COUNTED)
+    frame.length_size = 5 - frame.length_at;
+  cursor->noise_under = nt_get_size(L, 2, "noise_under");
+  cursor->releases = nt_get_flag(L, 2, "releases");
+  nt_framer_init(&cursor->framer, &frame, &cursor->faults);
+  lua_pushboolean(L, true);
+  return 1;
+}
+
+// Upvalues: the cursor, a function that attends to it and says whether to go on, and a text decoder
+// or nil. Nothing is held across that call, so it may yield, raise or close anything.
+static int next_record(lua_State *L);
+
+static int after_attending(lua_State *L, int status, lua_KContext context) {
+  (void)status;
+  (void)context;
+  return lua_toboolean(L, -1) ? next_record(L) : 0;
+}
+
+static int after_reporting(lua_State *L, int status, lua_KContext context) {
+  (void)L;
+  (void)status;
+  (void)context;
+  return 1;
+}
+
+static int next_record(lua_State *L) {
+  nt_cursor *cursor = lua_touserdata(L, lua_upvalueindex(1));
+  while (!is_open(cursor) || !nt_cursor_next(cursor)) {
+    lua_settop(L, 0);
+    lua_pushvalue(L, lua_upvalueindex(2));
+    lua_callk(L, 0, 1, 0, after_attending);
+    if (!lua_toboolean(L, -1))
+      return 0;
+  }
+  nt_decoder *decoder = lua_touserdata(L, lua_upvalueindex(3));
+  if (!decoder) {
+    nt_push_span(L, cursor->framer.record);
+    return 1;
+  }
+  cursor->faults.place = cursor->framer.place;
+  nt_push_span(L, nt_decode_line(decoder, cursor->framer.record, &cursor->framer, &cursor->faults));
+  if (cursor->faults.count) {
+    lua_pushvalue(L, lua_upvalueindex(2));
+    lua_pushboolean(L, true);
+    lua_callk(L, 1, 0, 0, after_reporting);
+  }
+  return 1;
+}
+
+static int iterator(lua_State *L) {
+  luaL_checkudata(L, 1, NT_CURSOR);
+  luaL_checktype(L, 2, LUA_TFUNCTION);
+  if (!lua_isnoneornil(L, 3))
+    luaL_checkudata(L, 3, NT_DECODER);
+  lua_settop(L, 3);
+  lua_pushcclosure(L, next_record, 3);
+  return 1;
+}
+
+void nt_bind_cursor(lua_State *L) {
+  static const luaL_Reg position_methods[] = {{"counts", position_counts}, {NULL, NULL}};
+  static const luaL_Reg methods[] = {{"seek", seek},
+                                     {"tell", tell},
+                                     {"read", read_item},
+                                     {"read_data", read_data},
+                                     {"skip", skip},
+                                     {"release", release},
+                                     {"faults", take_faults},
+                                     {"state", state},
+                                     {"flush", flush},
+                                     {"place", place},
+                                     {"record_offset", record_offset},
+                                     {"tally", tally},
+                                     {"frame", set_frame},
+                                     {"iterator", iterator},
+                                     {"pump", nt_pump},
+                                     {"close", close_cursor},
+                                     {NULL, NULL}};
+  nt_define_class(L, POSITION, position_methods, NULL);
+  nt_define_class(L, NT_CURSOR, methods, close_cursor);
+  lua_pushcfunction(L, new_cursor);
+  lua_setfield(L, -2, "cursor");
+}

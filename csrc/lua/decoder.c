@@ -1,0 +1,152 @@
+// The decoders that run in C. Each method returns its result, then any faults.
+#include "lua/binding.h"
+
+enum { KEEPS_CHARSET = 1, KEEPS_PLAN, SHAPES, OPEN_RECORD, USER_VALUES = OPEN_RECORD };
+
+static int close_decoder(lua_State *L) {
+  nt_decoder *decoder = luaL_checkudata(L, 1, NT_DECODER);
+  nt_decoder_free(decoder);
+  decoder->generation = 0;
+  return 0;
+}
+
+// Makes the decoder on top hold on to a field of its options.
+static void *keep(lua_State *L, const char *key, const char *class_name, int slot) {
+  bool given = lua_getfield(L, 1, key) != LUA_TNIL;
+  void *object = given && class_name ? luaL_checkudata(L, -1, class_name) : NULL;
+  lua_setiuservalue(L, -2, slot);
+  return object;
+}
+
+// decoder{kind, charset, plan, shapes, trim, drop_line_end}
+static int new_decoder(lua_State *L) {
+  static const char *const kinds[] = {"text", "bytes", "marc", "layout", NULL};
+  luaL_checktype(L, 1, LUA_TTABLE);
+  nt_decoder *decoder = nt_new_object(L, NT_DECODER, sizeof *decoder, USER_VALUES);
+  decoder->kind = (unsigned)nt_get_choice(L, 1, "kind", kinds);
+  decoder->trims = nt_get_flag(L, 1, "trim");
+  decoder->drops_line_end = nt_get_flag(L, 1, "drop_line_end");
+  decoder->charset = decoder->runner.charset = keep(L, "charset", NT_CHARSET, KEEPS_CHARSET);
+  decoder->runner.plan = keep(L, "plan", NT_PLAN, KEEPS_PLAN);
+  keep(L, "shapes", NULL, SHAPES);
+  nt_marc_init(&decoder->marc, decoder->charset);
+  luaL_argcheck(L, decoder->charset || decoder->kind == NT_MARC_DECODER, 1, "needs a charset");
+  luaL_argcheck(L, decoder->runner.plan || decoder->kind != NT_LAYOUT_DECODER, 1, "needs a plan");
+  return 1;
+}
+
+static void start_building(lua_State *L, nt_table_builder *builder, nt_faults *faults) {
+  lua_getiuservalue(L, 1, SHAPES);
+  luaL_checktype(L, -1, LUA_TTABLE);
+  nt_table_builder_init(builder, L, -1);
+  nt_empty_faults(faults);
+}
+
+static int decode(lua_State *L) {
+  nt_decoder *decoder = luaL_checkudata(L, 1, NT_DECODER);
+  nt_span record = nt_check_span(L, 2);
+  nt_table_builder builder;
+  nt_faults faults;
+  start_building(L, &builder, &faults);
+  if (!nt_decode_entry(decoder, record, NULL, &builder.emitter, &faults))
+    lua_pushnil(L);
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
+// Opens the record at index 2, unless it is the one already open and its faults are not wanted.
+static nt_marc *open_marc(lua_State *L, nt_faults *faults) {
+  nt_marc *marc = &((nt_decoder *)luaL_checkudata(L, 1, NT_DECODER))->marc;
+  nt_span bytes = nt_check_span(L, 2);
+  bool kept = lua_getiuservalue(L, 1, OPEN_RECORD) == LUA_TSTRING &&
+              lua_tostring(L, -1) == (const char *)bytes.data;
+  lua_pop(L, 1);
+  if (!faults && kept && marc->record.count && marc->record.bytes.data == bytes.data)
+    return marc;
+  lua_pushvalue(L, 2);
+  lua_setiuservalue(L, 1, OPEN_RECORD);
+  if (nt_marc_open(marc, bytes, faults))
+    return marc;
+  luaL_argcheck(L, faults, 2, "not a record");
+  return NULL;
+}
+
+static int marc_check(lua_State *L) {
+  nt_faults faults;
+  nt_empty_faults(&faults);
+  lua_pushboolean(L, open_marc(L, &faults) != NULL);
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
+static int marc_leader(lua_State *L) {
+  nt_faults faults;
+  nt_empty_faults(&faults);
+  nt_push_span(L, nt_marc_leader(open_marc(L, NULL), &faults));
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
+// All the tags, end to end, and the name of the character set.
+static int marc_tags(lua_State *L) {
+  const nt_marc *marc = open_marc(L, NULL);
+  nt_buffer *tags = nt_scratch(L);
+  for (size_t i = 0; i < marc->record.count; i++)
+    nt_append(tags, (nt_span){marc->record.fields[i].tag, NT_TAG_SIZE});
+  nt_push_buffer(L, tags);
+  lua_pushstring(L, marc->charset->name);
+  return 2;
+}
+
+static const nt_iso_field *check_field(lua_State *L, const nt_marc *marc) {
+  lua_Integer index = luaL_checkinteger(L, 3);
+  luaL_argcheck(L, index >= 1 && (size_t)index <= marc->record.count, 3, "no such field");
+  return &marc->record.fields[index - 1];
+}
+
+static int marc_field(lua_State *L) {
+  nt_marc *marc = open_marc(L, NULL);
+  const nt_iso_field *field = check_field(L, marc);
+  nt_table_builder builder;
+  nt_faults faults;
+  start_building(L, &builder, &faults);
+  nt_marc_emit_field(marc, field, &builder.emitter, &faults);
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
+static int marc_field_bytes(lua_State *L) {
+  nt_push_span(L, check_field(L, open_marc(L, NULL))->data);
+  return 1;
+}
+
+static int marc_find(lua_State *L) {
+  nt_span tag = nt_check_span(L, 3), code = nt_check_span(L, 4), text;
+  nt_faults faults;
+  nt_empty_faults(&faults);
+  if (!nt_marc_find(open_marc(L, NULL), tag, code, &text, &faults))
+    return 0;
+  nt_push_span(L, text);
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
+static int marc_copy(lua_State *L) {
+  const nt_marc *marc = open_marc(L, NULL);
+  nt_buffer *bytes = nt_scratch(L);
+  nt_message error = {{0}};
+  if (!nt_marc_copy(marc, bytes, &error))
+    return nt_push_failure(L, error.text);
+  nt_push_buffer(L, bytes);
+  return 1;
+}
+
+void nt_bind_decoder(lua_State *L) {
+  static const luaL_Reg methods[] = {
+      {"decode", decode},  {"check", marc_check}, {"leader", marc_leader},
+      {"tags", marc_tags}, {"field", marc_field}, {"field_bytes", marc_field_bytes},
+      {"find", marc_find}, {"copy", marc_copy},   {NULL, NULL}};
+  nt_define_class(L, NT_DECODER, methods, close_decoder);
+  lua_pushcfunction(L, new_decoder);
+  lua_setfield(L, -2, "decoder");
+}

@@ -1,0 +1,121 @@
+// The few system services that Lua's own library lacks.
+#include "io/system.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "lua/binding.h"
+
+static int push_status(lua_State *L, bool succeeded) {
+  if (!succeeded)
+    return nt_push_failure(L, strerror(errno));
+  lua_pushboolean(L, true);
+  return 1;
+}
+
+static int descriptor_of(lua_State *L, int index) {
+  luaL_Stream *file = luaL_checkudata(L, index, LUA_FILEHANDLE);
+  return file->closef ? fileno(file->f) : -1;
+}
+
+// For a path or Lua file: "file", "folder" or "other", and a string that only the same file gives.
+static int identify(lua_State *L) {
+  struct stat status;
+  if ((lua_type(L, 1) == LUA_TSTRING ? stat(lua_tostring(L, 1), &status)
+                                     : fstat(descriptor_of(L, 1), &status)) != 0)
+    return 0;
+  const char *kind = S_ISDIR(status.st_mode) ? "folder" : "other";
+  lua_pushstring(L, S_ISREG(status.st_mode) ? "file" : kind);
+  lua_pushfstring(L, "%I:%I", (lua_Integer)status.st_dev, (lua_Integer)status.st_ino);
+  return 2;
+}
+
+// The names in a folder, each followed by a NUL.
+static int list_folder(lua_State *L) {
+  const char *path = luaL_checkstring(L, 1);
+  nt_buffer *names = nt_scratch(L);
+  DIR *folder = opendir(path);
+  if (!folder)
+    return nt_push_failure(L, strerror(errno));
+  for (struct dirent *entry; (entry = readdir(folder));)
+    if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+      nt_append(names, (nt_span){(const uint8_t *)entry->d_name, strlen(entry->d_name) + 1});
+  closedir(folder);
+  nt_push_buffer(L, names);
+  return 1;
+}
+
+static int make_folder(lua_State *L) {
+  return push_status(L, mkdir(luaL_checkstring(L, 1), 0777) == 0);
+}
+
+static int publish(lua_State *L) {
+  return push_status(
+      L, nt_publish(luaL_checkstring(L, 1), luaL_checkstring(L, 2), lua_toboolean(L, 3)));
+}
+
+static int is_terminal(lua_State *L) {
+  lua_pushboolean(L, isatty(descriptor_of(L, 1)));
+  return 1;
+}
+
+static int now(lua_State *L) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  lua_pushnumber(L, (double)time.tv_sec + (double)time.tv_nsec / 1e9);
+  return 1;
+}
+
+static int process_id(lua_State *L) {
+  lua_pushinteger(L, getpid());
+  return 1;
+}
+
+// Signals belong to the process, so only the command traps them, never the library.
+static lua_State *trapping_state;
+
+static void raise_interruption(lua_State *L, lua_Debug *frame) {
+  (void)frame;
+  lua_sethook(L, NULL, 0, 0);
+  lua_pushliteral(L, "interrupted");
+  lua_error(L);
+}
+
+static void on_signal(int number) {
+  // A second signal ends a process that the first did not reach.
+  if (nt_interrupted) {
+    (void)signal(number, SIG_DFL);
+    (void)raise(number);
+  }
+  nt_interrupted = number;
+  // NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): lua_sethook is safe in a handler.
+  lua_sethook(trapping_state, raise_interruption, LUA_MASKCALL | LUA_MASKRET | LUA_MASKCOUNT, 1);
+}
+
+// From now on a signal raises "interrupted". Returns the number of one that came since last time.
+static int trap_signals(lua_State *L) {
+  static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
+  lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
+  trapping_state = lua_tothread(L, -1);
+  struct sigaction action = {.sa_handler = on_signal}, before;
+  for (size_t i = 0; i < NT_COUNT(signals); i++)
+    if (sigaction(signals[i], NULL, &before) == 0 && before.sa_handler != SIG_IGN)
+      sigaction(signals[i], &action, NULL);
+  // A failed write is reported like any other, not by a signal.
+  (void)signal(SIGXFSZ, SIG_IGN);
+  int number = nt_interrupted;
+  nt_interrupted = 0;
+  lua_pushinteger(L, number);
+  return number != 0;
+}
+
+void nt_bind_system(lua_State *L) {
+  static const luaL_Reg functions[] = {
+      {"identify", identify},     {"list_folder", list_folder},   {"make_folder", make_folder},
+      {"publish", publish},       {"is_terminal", is_terminal},   {"now", now},
+      {"process_id", process_id}, {"trap_signals", trap_signals}, {NULL, NULL}};
+  luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,181 @@
+// Lua values to events. A metatable's __form says what a table is: a list of keys in order,
+// "decimal", "null", or a function that Lua must call first. No Lua code runs from here.
+#include <stdlib.h>
+
+#include "base/utf8.h"
+#include "lua/binding.h"
+
+typedef struct {
+  lua_State *L;
+  nt_emitter *emitter;
+  bool needs_lua;
+} walker;
+
+static void walk(walker *w, const nt_span *key);
+
+static bool stopped(const walker *w) { return w->needs_lua || nt_has_failed(&w->emitter->error); }
+
+static nt_span as_text(walker *w, nt_span bytes) {
+  if (nt_is_ascii(bytes) || nt_utf8_prefix(bytes) == bytes.size)
+    return bytes;
+  nt_report(w->emitter->faults, NT_NOTE, "not-text",
+            "a string that is not UTF-8 is written as hex");
+  nt_buffer *hex = nt_scratch(w->L);
+  nt_append_hex(hex, bytes);
+  nt_push_buffer(w->L, hex);
+  return nt_check_span(w->L, -1);
+}
+
+static lua_Integer count_keys(lua_State *L, int table) {
+  lua_Integer count = 0;
+  for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1))
+    count++;
+  return count;
+}
+
+typedef struct {
+  nt_span text; // NULL for an integer key
+  lua_Integer integer;
+} table_key;
+
+static int by_key(const void *left, const void *right) {
+  const table_key *a = left, *b = right;
+  if (!a->text.data && !b->text.data)
+    return (a->integer > b->integer) - (a->integer < b->integer);
+  if (!a->text.data || !b->text.data)
+    return a->text.data ? 1 : -1;
+  int order = memcmp(a->text.data, b->text.data, nt_min(a->text.size, b->text.size));
+  return order ? order : (a->text.size > b->text.size) - (a->text.size < b->text.size);
+}
+
+// Whether the key below the top is in the list at `form`.
+static bool is_listed(lua_State *L, int form) {
+  bool listed = false;
+  for (lua_Integer i = form ? (lua_Integer)lua_rawlen(L, form) : 0; i > 0 && !listed; i--) {
+    lua_rawgeti(L, form, i);
+    listed = lua_rawequal(L, -1, -3);
+    lua_pop(L, 1);
+  }
+  return listed;
+}
+
+// Emits the member whose key is on top, and pops it. Returns whether there is one.
+static bool walk_member(walker *w, int table) {
+  lua_State *L = w->L;
+  int top = lua_gettop(L);
+  lua_pushvalue(L, top);
+  bool present = lua_rawget(L, table) != LUA_TNIL;
+  if (present) {
+    nt_span key = as_text(w, nt_check_span(L, top));
+    lua_pushvalue(L, top + 1);
+    walk(w, &key);
+  }
+  lua_settop(L, top - 1);
+  return present;
+}
+
+static void walk_sorted(walker *w, int table, int form, size_t count) {
+  lua_State *L = w->L;
+  table_key few[16];
+  table_key *keys = count <= NT_COUNT(few) ? few : lua_newuserdatauv(L, count * sizeof *keys, 0);
+  size_t found = 0;
+  for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1)) {
+    if (found == count || is_listed(L, form))
+      continue;
+    if (lua_type(L, -2) == LUA_TSTRING)
+      keys[found++] = (table_key){nt_check_span(L, -2), 0};
+    else if (lua_isinteger(L, -2))
+      keys[found++] = (table_key){{0}, lua_tointeger(L, -2)};
+    else
+      nt_fail(&w->emitter->error, "a %s cannot be a key", luaL_typename(L, -2));
+  }
+  qsort(keys, found, sizeof *keys, by_key);
+  for (size_t i = 0; i < found && !stopped(w); i++) {
+    if (keys[i].text.data)
+      nt_push_span(L, keys[i].text);
+    else
+      lua_pushinteger(L, keys[i].integer);
+    walk_member(w, table);
+  }
+}
+
+static void walk_object(walker *w, const nt_span *key, int table, int form, lua_Integer count) {
+  w->emitter->open(w->emitter, key, NT_UNSHAPED);
+  for (lua_Integer i = 1;
+       form && count > 0 && !stopped(w) && lua_rawgeti(w->L, form, i) == LUA_TSTRING; i++)
+    count -= walk_member(w, table);
+  if (count > 0 && !stopped(w))
+    walk_sorted(w, table, form, (size_t)count);
+  if (!stopped(w))
+    w->emitter->close(w->emitter, NT_UNSHAPED);
+}
+
+static bool is_list(lua_State *L, int table, lua_Integer *count) {
+  bool in_range = true;
+  lua_Integer length = (lua_Integer)lua_rawlen(L, table);
+  for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1)) {
+    in_range &= lua_isinteger(L, -2) && lua_tointeger(L, -2) >= 1 && lua_tointeger(L, -2) <= length;
+    ++*count;
+  }
+  return in_range && *count == length;
+}
+
+static void walk_table(walker *w, const nt_span *key) {
+  lua_State *L = w->L;
+  nt_emitter *emitter = w->emitter;
+  int table = lua_gettop(L);
+  luaL_checkstack(L, 12, NULL);
+  int form = luaL_getmetafield(L, table, "__form");
+  lua_Integer count = 0;
+  if (emitter->depth >= NT_DEEPEST) {
+    nt_fail(&emitter->error, "an entry nests more than %d deep, or contains itself", NT_DEEPEST);
+  } else if (form == LUA_TFUNCTION) {
+    w->needs_lua = true;
+  } else if (form == LUA_TSTRING) {
+    bool decimal = lua_rawgeti(L, table, 1) == LUA_TSTRING;
+    emitter->value(emitter, key,
+                   &(nt_value){decimal ? NT_DECIMAL_VALUE : NT_NULL_VALUE,
+                               .text = decimal ? nt_check_span(L, -1) : NT_TEXT("")});
+  } else if (form == LUA_TTABLE) {
+    walk_object(w, key, table, table + 1, count_keys(L, table));
+  } else if (!is_list(L, table, &count)) {
+    walk_object(w, key, table, 0, count);
+  } else {
+    emitter->open(emitter, key, NT_LIST);
+    for (lua_Integer i = 1; i <= count && !stopped(w); i++) {
+      lua_rawgeti(L, table, i);
+      walk(w, NULL);
+    }
+    if (!stopped(w))
+      emitter->close(emitter, NT_LIST);
+  }
+}
+
+// Emits the value on top, and pops it.
+static void walk(walker *w, const nt_span *key) {
+  lua_State *L = w->L;
+  nt_emitter *emitter = w->emitter;
+  int top = lua_gettop(L), type = lua_type(L, top);
+  if (type == LUA_TSTRING)
+    nt_emit_text(emitter, key, as_text(w, nt_check_span(L, top)));
+  else if (type == LUA_TTABLE)
+    walk_table(w, key);
+  else if (lua_isinteger(L, top))
+    emitter->value(emitter, key, &(nt_value){NT_INTEGER_VALUE, .integer = lua_tointeger(L, top)});
+  else if (type == LUA_TNUMBER)
+    emitter->value(emitter, key, &(nt_value){NT_REAL_VALUE, .real = lua_tonumber(L, top)});
+  else if (type == LUA_TBOOLEAN)
+    emitter->value(emitter, key, &(nt_value){NT_BOOLEAN_VALUE, .integer = lua_toboolean(L, top)});
+  else
+    nt_fail(&emitter->error, "a %s cannot be written%s%.*s", lua_typename(L, type),
+            key ? ", at the key " : "", key ? (int)key->size : 0,
+            key ? (const char *)key->data : "");
+  lua_settop(L, top - 1);
+}
+
+bool nt_emit_lua_value(lua_State *L, int index, nt_emitter *emitter) {
+  walker w = {L, emitter, false};
+  lua_pushvalue(L, index);
+  walk(&w, NULL);
+  return !w.needs_lua;
+}

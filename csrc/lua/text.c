@@ -1,0 +1,79 @@
+// String helpers that would be slow in Lua.
+#include "base/utf8.h"
+#include "lua/binding.h"
+#include "record/periodicity.h"
+
+static int hex(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1);
+  nt_buffer *text = nt_scratch(L);
+  nt_append_hex(text, bytes);
+  nt_push_buffer(L, text);
+  return 1;
+}
+
+static int printable(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1);
+  nt_buffer *text = nt_scratch(L);
+  nt_append_printable(text, bytes, lua_toboolean(L, 2));
+  nt_push_buffer(L, text);
+  return 1;
+}
+
+// Pushes a list split at the first mark. A piece that holds later marks becomes a list in turn.
+static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
+  size_t count = 1;
+  for (size_t at = 0; (at += nt_find(nt_after(bytes, at), marks.data[0])) < bytes.size; at++)
+    count++;
+  lua_createtable(L, (int)nt_min(count, 1 << 20), 0);
+  for (size_t i = 1; i <= count; i++) {
+    nt_span piece = nt_slice(bytes, 0, nt_find(bytes, marks.data[0]));
+    bool nested = false;
+    for (size_t m = 1; m < marks.size && !nested; m++)
+      nested = nt_find(piece, marks.data[m]) < piece.size;
+    if (nested)
+      push_split(L, piece, nt_after(marks, 1));
+    else
+      nt_push_span(L, piece);
+    lua_rawseti(L, -2, (lua_Integer)i);
+    bytes = nt_after(bytes, nt_min(piece.size + 1, bytes.size));
+  }
+}
+
+static int split(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1), marks = nt_check_span(L, 2);
+  luaL_argcheck(L, marks.size >= 1 && marks.size <= 8, 2, "one to eight marks expected");
+  push_split(L, bytes, marks);
+  return 1;
+}
+
+// count_bytes(bytes, set): how many of the bytes are in the set.
+static int count_bytes(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1), set = nt_check_span(L, 2);
+  bool wanted[256] = {false};
+  for (size_t i = 0; i < set.size; i++)
+    wanted[set.data[i]] = true;
+  lua_Integer count = 0;
+  for (size_t i = 0; i < bytes.size; i++)
+    count += wanted[bytes.data[i]];
+  lua_pushinteger(L, count);
+  return 1;
+}
+
+// periodicity(bytes, length): how well a byte's column predicts its kind, from 0 to about 1.
+static int periodicity(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1);
+  lua_Integer length = luaL_checkinteger(L, 2);
+  luaL_argcheck(L, length > 0, 2, "out of range");
+  lua_pushnumber(L, nt_periodicity(bytes, (size_t)length));
+  return 1;
+}
+
+void nt_bind_text(lua_State *L) {
+  static const luaL_Reg functions[] = {{"hex", hex},
+                                       {"printable", printable},
+                                       {"split", split},
+                                       {"count_bytes", count_bytes},
+                                       {"periodicity", periodicity},
+                                       {NULL, NULL}};
+  luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,281 @@
+#include "output/csv.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+#include "base/utf8.h"
+
+static nt_column *column_at(const nt_csv *csv, size_t index) {
+  return (nt_column *)(void *)csv->columns.data + index;
+}
+static size_t column_count(const nt_csv *csv) { return csv->columns.size / sizeof(nt_column) - 1; }
+
+static nt_span name_of(const nt_csv *csv, size_t index) {
+  return nt_slice(nt_contents(&csv->names), column_at(csv, index)->name_start,
+                  column_at(csv, index)->name_size);
+}
+
+static size_t *bucket_for(nt_csv *csv, nt_span name) {
+  size_t hash = 5381;
+  for (size_t i = 0; i < name.size; i++)
+    hash = hash * 33 + name.data[i];
+  return &csv->buckets[hash % NT_COUNT(csv->buckets)];
+}
+
+// A new column goes to the right of the one filled last, which keeps related keys together.
+static size_t add_column(nt_csv *csv, nt_span name) {
+  if (column_count(csv) == NT_MOST_COLUMNS) {
+    nt_fail(&csv->emitter.error,
+            "the entries need more than %d columns; choose some, or write jsonl or sqlite",
+            NT_MOST_COLUMNS);
+    return 0;
+  }
+  size_t *bucket = bucket_for(csv, name);
+  nt_column column = {.name_start = csv->names.size,
+                      .name_size = name.size,
+                      .next = column_at(csv, csv->last_filled)->next,
+                      .same_hash = *bucket};
+  if (!nt_reserve(&csv->names, name.size) || !nt_reserve(&csv->columns, sizeof column))
+    return 0;
+  nt_append(&csv->names, name);
+  nt_append(&csv->columns, (nt_span){(const uint8_t *)&column, sizeof column});
+  csv->grew |= csv->row > 1;
+  return column_at(csv, csv->last_filled)->next = *bucket = column_count(csv);
+}
+
+static size_t find_column(nt_csv *csv, nt_span name) {
+  size_t index = column_at(csv, csv->last_filled)->next;
+  if (index && nt_equal(name_of(csv, index), name))
+    return index;
+  for (index = *bucket_for(csv, name); index; index = column_at(csv, index)->same_hash)
+    if (nt_equal(name_of(csv, index), name))
+      return index;
+  return csv->fixed ? 0 : add_column(csv, name);
+}
+
+static bool is_formula(nt_span text) {
+  uint8_t first = text.size ? text.data[0] : 0;
+  if (first == '=' || first == '@' || first == '\t' || first == '\r')
+    return true;
+  if (first != '+' && first != '-')
+    return false;
+  for (size_t i = 1; i < text.size; i++)
+    if (text.data[i] != '.' && nt_digits(text.data + i, 1) < 0)
+      return true;
+  return false;
+}
+
+static bool needs_quotes(nt_span text) {
+  size_t at = 0;
+  for (; at + 8 <= text.size; at += 8) {
+    uint64_t word = nt_load_word(text.data + at);
+    if (nt_has_byte(word, ',') | nt_has_byte(word, '"') | nt_has_byte_under(word, ' '))
+      return true;
+  }
+  while (at < text.size && text.data[at] != ',' && text.data[at] != '"' && text.data[at] >= ' ')
+    at++;
+  return at < text.size;
+}
+
+static void append_text(const nt_csv *csv, nt_buffer *out, nt_span text) {
+  bool quoted = needs_quotes(text);
+  if (quoted)
+    nt_append_byte(out, '"');
+  if (csv->guards_formulas && is_formula(text))
+    nt_append_byte(out, '\'');
+  for (size_t quote; quoted && (quote = nt_find(text, '"')) < text.size;
+       text = nt_after(text, quote + 1)) {
+    nt_append(out, nt_slice(text, 0, quote + 1));
+    nt_append_byte(out, '"');
+  }
+  nt_append(out, text);
+  if (quoted)
+    nt_append_byte(out, '"');
+}
+
+static void write_header(nt_csv *csv) {
+  for (size_t index = column_at(csv, 0)->next; index; index = column_at(csv, index)->next) {
+    append_text(csv, &csv->sink->buffer, name_of(csv, index));
+    nt_append_byte(&csv->sink->buffer, column_at(csv, index)->next ? ',' : '\n');
+  }
+}
+
+// Spooled rows are in the order that the columns were made in, which never changes.
+static void write_row(nt_csv *csv, nt_buffer *out, bool left_to_right) {
+  size_t count = column_count(csv), start = out->size;
+  uint8_t *end = nt_reserve(out, csv->cells.size + count + 4);
+  if (!end)
+    return;
+  for (size_t n = 1, index = 0; n <= count; n++) {
+    index = left_to_right ? column_at(csv, index)->next : n;
+    const nt_column *column = column_at(csv, index);
+    if (n > 1)
+      *end++ = ',';
+    if (column->row == csv->row && column->cell_size) {
+      memcpy(end, csv->cells.data + column->cell_start, column->cell_size);
+      end += column->cell_size;
+    }
+  }
+  out->size = (size_t)(end - out->data);
+  // Readers skip a blank line, and would lose the row.
+  nt_append(out, out->size == start ? NT_TEXT("\"\"\n") : NT_TEXT("\n"));
+}
+
+static void begin_row(nt_csv *csv) {
+  csv->row++;
+  csv->cells.size = csv->last_filled = 0;
+}
+
+static void end_row(nt_csv *csv) {
+  nt_sink *spool = &csv->spool;
+  if (csv->cells.failed || csv->path.failed || csv->names.failed || csv->columns.failed)
+    nt_fail(&csv->emitter.error, "out of memory");
+  if (nt_has_failed(&csv->emitter.error))
+    return;
+  if (csv->fixed && csv->row == 1)
+    write_header(csv);
+  write_row(csv, csv->fixed ? &csv->sink->buffer : &spool->buffer, csv->fixed);
+  bool must_open = spool->descriptor < 0 && spool->buffer.size >= NT_SINK_BATCH;
+  if ((must_open && !nt_sink_open_scratch(spool)) || !nt_sink_drain(spool))
+    nt_fail(&csv->emitter.error, "cannot keep rows in TMPDIR: %s", spool->error.text);
+}
+
+// The column name of the next item: the keys and positions that lead to it, joined by dots.
+static nt_span extend_path(nt_csv *csv, const nt_span *key) {
+  int depth = csv->emitter.depth;
+  csv->path.size = csv->levels[depth].path_size;
+  if (depth > 1)
+    nt_append_byte(&csv->path, '.');
+  if (key)
+    nt_append(&csv->path, *key);
+  else
+    nt_append_integer(&csv->path, (int64_t)++csv->levels[depth].items);
+  return nt_contents(&csv->path);
+}
+
+static void open_csv(nt_emitter *emitter, const nt_span *key, int shape) {
+  (void)shape;
+  nt_csv *csv = (nt_csv *)emitter;
+  size_t path_size = 0;
+  if (emitter->depth == 0)
+    begin_row(csv);
+  else
+    path_size = extend_path(csv, key).size;
+  emitter->depth++;
+  csv->levels[emitter->depth].path_size = path_size;
+  csv->levels[emitter->depth].items = 0;
+}
+
+static void close_csv(nt_emitter *emitter, int shape) {
+  (void)shape;
+  if (--emitter->depth == 0)
+    end_row((nt_csv *)emitter);
+}
+
+static void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
+  size_t index = find_column(csv, name);
+  if (index == 0)
+    return;
+  nt_column *column = column_at(csv, index);
+  if (column->row == csv->row)
+    nt_fail(&csv->emitter.error, "two keys flatten to the column '%.*s'; rename one",
+            (int)name.size, name.data);
+  column->row = csv->row;
+  column->cell_start = csv->cells.size;
+  if (value->kind == NT_TEXT_VALUE)
+    append_text(csv, &csv->cells, value->text);
+  else if (value->kind != NT_NULL_VALUE)
+    nt_append_scalar(&csv->emitter, &csv->cells, value);
+  column->cell_size = csv->cells.size - column->cell_start;
+  csv->last_filled = index;
+}
+
+static void value_csv(nt_emitter *emitter, const nt_span *key, const nt_value *value) {
+  nt_csv *csv = (nt_csv *)emitter;
+  if (emitter->depth > 0) {
+    fill_cell(csv, emitter->depth == 1 && key ? *key : extend_path(csv, key), value);
+  } else {
+    begin_row(csv);
+    fill_cell(csv, NT_TEXT("value"), value);
+    end_row(csv);
+  }
+}
+
+void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas) {
+  *csv = (nt_csv){
+      .emitter = {.open = open_csv, .close = close_csv, .value = value_csv, .out = &sink->buffer},
+      .sink = sink,
+      .guards_formulas = guards_formulas};
+  nt_sink_init(&csv->spool);
+  nt_append_repeated(&csv->columns, 0, sizeof(nt_column));
+  if (csv->columns.failed)
+    nt_fail(&csv->emitter.error, "out of memory");
+}
+
+void nt_csv_choose_column(nt_csv *csv, nt_span name) {
+  csv->fixed = true;
+  csv->last_filled = add_column(csv, name);
+}
+
+// Rereads a spooled row, byte by byte, into cells.
+typedef struct {
+  size_t column, cell_start;
+  bool in_quotes;
+} row_parser;
+
+static void reorder(nt_csv *csv, row_parser *parser, nt_span bytes) {
+  for (size_t i = 0; i < bytes.size; i++) {
+    uint8_t byte = bytes.data[i];
+    parser->in_quotes ^= byte == '"';
+    if (parser->in_quotes || (byte != ',' && byte != '\n')) {
+      nt_append_byte(&csv->cells, byte);
+      continue;
+    }
+    nt_column *column = column_at(csv, nt_min(++parser->column, column_count(csv)));
+    column->row = csv->row;
+    column->cell_start = parser->cell_start;
+    column->cell_size = csv->cells.size - parser->cell_start;
+    parser->cell_start = csv->cells.size;
+    if (byte == '\n') {
+      write_row(csv, &csv->sink->buffer, true);
+      nt_sink_drain(csv->sink);
+      begin_row(csv);
+      *parser = (row_parser){0};
+    }
+  }
+}
+
+static void copy_rows(nt_csv *csv, row_parser *parser, nt_span bytes) {
+  if (csv->grew)
+    reorder(csv, parser, bytes);
+  else
+    nt_append(&csv->sink->buffer, bytes);
+}
+
+void nt_csv_finish(nt_csv *csv) {
+  if (!csv->fixed || csv->row == 0)
+    write_header(csv);
+  begin_row(csv);
+  row_parser parser = {0};
+  uint8_t *piece = nt_reserve(&csv->path, NT_SINK_BATCH);
+  for (uint64_t at = 0; piece && at < csv->spool.flushed && nt_sink_drain(csv->sink);) {
+    ssize_t got = pread(csv->spool.descriptor, piece, NT_SINK_BATCH, (off_t)at);
+    if (got <= 0) {
+      nt_fail(&csv->emitter.error, "cannot read rows back from TMPDIR: %s", strerror(errno));
+      return;
+    }
+    copy_rows(csv, &parser, (nt_span){piece, (size_t)got});
+    at += (uint64_t)got;
+  }
+  copy_rows(csv, &parser, nt_contents(&csv->spool.buffer));
+  if (!piece || csv->cells.failed)
+    nt_fail(&csv->emitter.error, "out of memory");
+}
+
+void nt_csv_free(nt_csv *csv) {
+  nt_sink_close(&csv->spool);
+  nt_buffer_free(&csv->columns);
+  nt_buffer_free(&csv->names);
+  nt_buffer_free(&csv->cells);
+  nt_buffer_free(&csv->path);
+}

@@ -1,0 +1,35 @@
+// CSV. Any row may add a column, so rows wait in a scratch file until the header is known.
+#pragma once
+
+#include "io/sink.h"
+#include "output/emitter.h"
+
+enum { NT_MOST_COLUMNS = 16384 }; // as many as a spreadsheet opens
+
+typedef struct {
+  size_t name_start, name_size, cell_start, cell_size;
+  uint64_t row; // the row that the cell belongs to
+  size_t next;  // the column to its right
+  size_t same_hash;
+} nt_column;
+
+typedef struct {
+  nt_emitter emitter;
+  nt_sink *sink;
+  nt_sink spool;
+  bool guards_formulas, fixed, grew;
+  nt_buffer columns; // of nt_column; number 0 only points to the leftmost
+  nt_buffer names, cells, path;
+  size_t buckets[1024];
+  size_t last_filled;
+  uint64_t row;
+  struct {
+    size_t path_size, items;
+  } levels[NT_DEEPEST + 1];
+} nt_csv;
+
+void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas);
+// With columns chosen before the first row, other keys are left out and rows need not wait.
+void nt_csv_choose_column(nt_csv *csv, nt_span name);
+void nt_csv_finish(nt_csv *csv);
+void nt_csv_free(nt_csv *csv);

@@ -1,0 +1,53 @@
+// An entry as a run of events. Decoders and Lua tables produce them; JSON, CSV, XML and Lua
+// tables consume them. So a record can go from bytes to output without becoming a table.
+#pragma once
+
+#include "base/fault.h"
+
+typedef enum {
+  NT_TEXT_VALUE,
+  NT_DECIMAL_VALUE,
+  NT_INTEGER_VALUE,
+  NT_REAL_VALUE,
+  NT_BOOLEAN_VALUE,
+  NT_NULL_VALUE
+} nt_value_kind;
+
+typedef struct {
+  nt_value_kind kind;
+  union {
+    nt_span text; // UTF-8, or a decimal's digits
+    int64_t integer;
+    double real;
+  };
+} nt_value;
+
+// An object's shape is a number above 0 that tells Lua the order of its keys.
+enum { NT_LIST = -1, NT_UNSHAPED = 0, NT_DEEPEST = 128 };
+
+typedef struct nt_emitter nt_emitter;
+struct nt_emitter {
+  // `key` is NULL in a list and at the top.
+  void (*open)(nt_emitter *emitter, const nt_span *key, int shape);
+  void (*close)(nt_emitter *emitter, int shape);
+  void (*value)(nt_emitter *emitter, const nt_span *key, const nt_value *value);
+  void (*reshape)(nt_emitter *emitter, int shape); // of the open object; may be NULL
+  nt_buffer *out;
+  nt_faults *faults;
+  int depth;
+  bool after_item;
+  nt_message error;
+};
+
+static inline void nt_emit_text(nt_emitter *emitter, const nt_span *key, nt_span text) {
+  emitter->value(emitter, key, &(nt_value){NT_TEXT_VALUE, .text = text});
+}
+
+// Spells any value but text as JSON does. Doubles get the fewest digits that read back exactly.
+void nt_append_scalar(nt_emitter *emitter, nt_buffer *out, const nt_value *value);
+
+void nt_json_init(nt_emitter *emitter, nt_buffer *out);
+
+// Takes the events of MARC-in-JSON.
+void nt_marcxml_init(nt_emitter *emitter, nt_buffer *out);
+void nt_marcxml_finish(nt_emitter *emitter);

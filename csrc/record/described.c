@@ -1,0 +1,190 @@
+// Records and segments that open with their own length: IBM V, ANSI D and S, and binary counts.
+#include "record/cutter.h"
+
+typedef enum { WHOLE, FIRST, LAST, MIDDLE } segment_role; // in the order of IBM's codes
+
+typedef struct {
+  size_t header, size; // size includes the header
+  segment_role role;
+} descriptor;
+
+enum { WORD = 4, SHORTEST_BLOCK = 18, LINKS_TO_TRUST = 4, LOOK_AHEAD = LINKS_TO_TRUST << 16 };
+
+static size_t descriptor_size(const nt_frame *frame) {
+  if (frame->kind == NT_PREFIXED)
+    return frame->length_size;
+  return frame->kind == NT_SEGMENTS ? 5 : WORD;
+}
+
+static size_t halfword(const nt_frame *frame, const uint8_t *bytes) {
+  return (frame->little_endian ? nt_little_endian(bytes, 2) : nt_big_endian(bytes, 2)) +
+         (frame->exclusive ? WORD : 0);
+}
+
+static inline bool parse(const nt_frame *frame, nt_span bytes, descriptor *found) {
+  static const segment_role ansi_roles[] = {WHOLE, FIRST, MIDDLE, LAST};
+  size_t width = descriptor_size(frame);
+  const uint8_t *at = bytes.data;
+  if (bytes.size < width)
+    return false;
+  *found = (descriptor){width, 0, WHOLE};
+  if (frame->kind == NT_VARIABLE) {
+    *found = (descriptor){width, at[2] > MIDDLE || at[3] ? 0 : halfword(frame, at),
+                          (segment_role)(at[2] & 3)};
+  } else if (frame->kind == NT_PREFIXED) {
+    *found = (descriptor){0,
+                          frame->unit * (frame->little_endian ? nt_little_endian(at, width)
+                                                              : nt_big_endian(at, width)),
+                          WHOLE};
+  } else {
+    int64_t size = nt_digits(at + width - WORD, WORD);
+    unsigned indicator = frame->kind == NT_SEGMENTS ? (unsigned)at[0] - '0' : 0;
+    if (size > 0 && indicator < 4)
+      *found = (descriptor){width, (size_t)size, ansi_roles[indicator]};
+  }
+  return found->size >= width;
+}
+
+// The block's length by its descriptor word, or 0.
+static size_t parse_bdw(const nt_frame *frame, nt_span bytes) {
+  if (bytes.size < WORD)
+    return 0;
+  size_t size = bytes.data[2] || bytes.data[3] ? 0 : halfword(frame, bytes.data);
+  if (bytes.data[0] & 0x80 && !frame->little_endian &&
+      (frame->joined ? size == 0 || bytes.data[0] == 0x80 : size != bytes.size))
+    size = nt_big_endian(bytes.data, WORD) & INT32_MAX;
+  return size >= WORD ? size : 0;
+}
+
+static bool is_padding(const nt_framer *framer, nt_span bytes) {
+  int pad = framer->frame.pad;
+  return bytes.size == 0 || (bytes.data[0] == pad &&
+                             (framer->frame.joined || nt_run(bytes, (uint8_t)pad) == bytes.size));
+}
+
+// Whether several descriptors in a row lead to one another, or to the end.
+static bool chains(const nt_framer *framer, nt_span bytes) {
+  const nt_frame *frame = &framer->frame;
+  if (frame->has_bdw && frame->joined) {
+    size_t size = parse_bdw(frame, bytes);
+    if (size <= WORD)
+      return false;
+    bytes = nt_after(nt_slice(bytes, 0, nt_min(size, bytes.size)), WORD);
+  }
+  for (int link = 0; link < LINKS_TO_TRUST; link++) {
+    descriptor next;
+    if (!parse(frame, bytes, &next) || next.size > bytes.size)
+      return link > 0 && (bytes.size == 0 || bytes.data[0] == frame->pad);
+    bytes = nt_after(bytes, next.size);
+  }
+  return true;
+}
+
+static nt_cut seek(nt_framer *framer) {
+  while (framer->rest.size && (framer->final || framer->rest.size >= LOOK_AHEAD)) {
+    if (chains(framer, framer->rest)) {
+      framer->seeking = false;
+      return NT_CUT_AGAIN;
+    }
+    nt_skip(framer, 1);
+  }
+  return NT_CUT_STARVED;
+}
+
+static nt_cut lose_place(nt_framer *framer, const char *what) {
+  nt_span rest = framer->rest;
+  size_t shown = nt_min(rest.size, WORD);
+  nt_report(framer->faults, NT_DAMAGE, "bad-descriptor",
+            "%s (%0*x) does not fit the %zu bytes left; skipping to the next whole record. If many "
+            "fail, check the record format (recfm)",
+            what, 2 * (int)shown, (unsigned)nt_big_endian(rest.data, shown), rest.size);
+  nt_framer_interrupt(framer);
+  framer->seeking = true;
+  return nt_skip(framer, 1);
+}
+
+void nt_drop_assembly(nt_framer *framer) {
+  if (!framer->assembling)
+    return;
+  nt_place here = framer->faults->place;
+  framer->faults->place = framer->assembled_place;
+  nt_report(framer->faults, NT_DAMAGE, "broken-record",
+            "a spanned record breaks off after %zu bytes and is left out", framer->assembled.size);
+  framer->faults->place = here;
+  framer->assembling = false;
+  framer->orphaned = true;
+}
+
+static nt_cut add_segment(nt_framer *framer, segment_role role, nt_span data) {
+  if (role == WHOLE || role == FIRST) {
+    nt_drop_assembly(framer);
+    framer->orphaned = false;
+    framer->record = data;
+    if (role == WHOLE)
+      return NT_CUT_RECORD;
+    framer->assembling = true;
+    framer->assembled.size = 0;
+    framer->assembled_place = framer->place;
+  } else if (!framer->assembling) {
+    if (!framer->orphaned)
+      nt_report(framer->faults, NT_DAMAGE, "broken-record",
+                "the start of a spanned record is missing; the rest of it is left out");
+    framer->orphaned = role != LAST;
+    return NT_CUT_AGAIN;
+  }
+  if (framer->assembled.size + data.size > framer->frame.limit)
+    return nt_refuse_long_record(framer);
+  nt_append(&framer->assembled, data);
+  if (role != LAST)
+    return NT_CUT_AGAIN;
+  framer->assembling = false;
+  framer->record = nt_contents(&framer->assembled);
+  framer->place = framer->assembled_place;
+  return NT_CUT_RECORD;
+}
+
+static nt_cut open_block(nt_framer *framer) {
+  nt_span rest = framer->rest;
+  size_t size = parse_bdw(&framer->frame, rest);
+  if (framer->frame.joined) {
+    if (size == 0)
+      return lose_place(framer, "a block descriptor");
+    framer->block_left = size - WORD;
+  } else if (size && size < rest.size &&
+             (rest.size <= SHORTEST_BLOCK ||
+              nt_run(nt_after(rest, size), rest.data[size]) == rest.size - size)) {
+    framer->rest.size = size;
+  } else if (size != rest.size) {
+    nt_report(framer->faults, NT_DAMAGE, "bad-descriptor",
+              "a block of %zu bytes has a descriptor that says %zu", rest.size, size);
+    if (size > rest.size && rest.size <= WORD)
+      nt_drop_assembly(framer);
+  }
+  return nt_skip(framer, nt_min(WORD, rest.size));
+}
+
+nt_cut nt_cut_described(nt_framer *framer) {
+  const nt_frame *frame = &framer->frame;
+  nt_span rest = framer->rest;
+  if (framer->fresh && !frame->joined)
+    framer->seeking = false;
+  if (framer->seeking)
+    return seek(framer);
+  if (rest.size < descriptor_size(frame) && !framer->final)
+    return NT_CUT_STARVED;
+  if (frame->has_bdw && (frame->joined ? framer->block_left == 0 : framer->fresh))
+    return open_block(framer);
+
+  descriptor next;
+  bool bounded = frame->has_bdw && frame->joined;
+  if (!parse(frame, rest, &next) || (bounded && next.size > framer->block_left)) {
+    if (is_padding(framer, rest))
+      return nt_skip(framer, nt_run(rest, rest.data[0]));
+    return lose_place(framer, "a record descriptor");
+  }
+  if (next.size > rest.size)
+    return framer->final ? lose_place(framer, "a record descriptor") : nt_wait_for_more(framer);
+  framer->block_left -= bounded ? next.size : 0;
+  nt_skip(framer, next.size);
+  return add_segment(framer, next.role, nt_slice(rest, next.header, next.size - next.header));
+}
