@@ -1,0 +1,19 @@
+local flags = require("ninetrack.cli.flags")
+local nt = require("ninetrack")
+
+---@type ninetrack.Command
+return {
+  summary = "Read a tape down to its entries, list its faults, and checksum each file.",
+  example = "ninetrack verify reel1.tap reel2.tap --json",
+  declare = function(command)
+    flags.images(command)
+    command:flag("--json", "Print one JSON object.")
+    command:option("--layout", "A layout or COBOL copybook to check the records against.")
+    flags.reading(command)
+  end,
+  run = function(args, session)
+    session.quiet = true
+    local tape <close> = session:open(args)
+    session:print(nt.verify(tape), args.json)
+  end,
+}

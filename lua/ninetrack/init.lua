@@ -1,0 +1,59 @@
+-- ninetrack: data off old magnetic-tape images. docs/api.md is the reference.
+local value = require("ninetrack.value")
+
+---@class ninetrack
+local nt = {}
+
+nt.version = "0.1.0"
+
+nt.null = value.null
+nt.shape = value.shape
+nt.show = value.show
+nt.hex = value.hex
+nt.unhex = value.unhex
+
+-- Everything else loads on first use, which keeps a short command quick.
+local LAZY = {
+  open = { "tape", "open" },
+  create = { "writer", "create" },
+  stream = { "stream", "of" },
+  output = { "output", "open" },
+  json = { "output", "json" },
+  charset = { "charset", "get" },
+  decimal = { "decimal", "new" },
+  profile = { "profile", "get" },
+  layout = { "layout", "new" },
+  number = { "number", "new" },
+  iso2709 = { "iso2709", "new" },
+  drive = { "drive", "open" },
+  verify = { "jobs.verify", "run" },
+  extract = { "jobs.extract", "run" },
+  copy = { "jobs.copy", "run" },
+  pack = { "jobs.pack", "run" },
+  dump = { "jobs.dump", "run" },
+  report = { "jobs.report", "run" },
+  help = { "help", "about" },
+  marc = { "marc" },
+  edb = { "edb" },
+  icsti = { "icsti" },
+  pick = { "pick" },
+  icl = { "icl" },
+  ibm = { "ibm" },
+}
+
+return setmetatable(nt, {
+  __index = function(_, name)
+    local home = LAZY[name]
+    if home then
+      local module = require("ninetrack." .. home[1])
+      nt[name] = home[2] and module[home[2]] or module
+      return nt[name]
+    end
+  end,
+  __pairs = function()
+    for name in pairs(LAZY) do
+      local _ = nt[name]
+    end
+    return next, nt
+  end,
+})

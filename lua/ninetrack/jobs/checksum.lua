@@ -1,0 +1,41 @@
+-- SHA-256 of images and of files on them.
+local core = require("ninetrack.core")
+local fault = require("ninetrack.fault")
+local value = require("ninetrack.value")
+
+local checksum = {}
+
+local PIECE = 1 << 18
+
+local Image = value.shape({ "image", "size", "sha256" })
+
+---Of each image as it is stored, compression and all.
+---@param set ninetrack.Set
+---@return {image: string, size: integer, sha256: string}[]
+function checksum.images(set)
+  local images = {}
+  for volume, reel in ipairs(set.reels) do
+    local digest, size = core.sha256(), 0
+    repeat
+      local bytes, problem = reel.image:stored(size, PIECE)
+      digest:add(bytes or fault.fail("unreadable", "%s: %s", reel.name, problem))
+      size = size + #bytes
+    until #bytes < PIECE
+    images[volume] = setmetatable({ image = reel.path, size = size, sha256 = digest:hex() }, Image)
+  end
+  return images
+end
+
+---Of a file's records, joined.
+---@param file ninetrack.File
+---@return string sha256, integer records
+function checksum.records(file)
+  local digest, count = core.sha256(), 0
+  for record in file:records() do
+    digest:add(record)
+    count = count + 1
+  end
+  return digest:hex(), count
+end
+
+return checksum

@@ -1,0 +1,14 @@
+-- Each record is bytes that nothing more is known about.
+local nt = require("ninetrack")
+
+---@type ninetrack.Profile
+return {
+  summary = "each record as { bytes = hex }",
+  detect = function()
+    return 10, "any record can be read as bytes"
+  end,
+  decode = "bytes",
+  encode = function(entry)
+    return nt.unhex(entry.bytes)
+  end,
+}
