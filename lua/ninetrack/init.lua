@@ -11,6 +11,7 @@ nt.shape = value.shape
 nt.show = value.show
 nt.hex = value.hex
 nt.unhex = value.unhex
+nt.split = value.split
 
 -- Everything else loads on first use, which keeps a short command quick.
 local LAZY = {
@@ -35,7 +36,6 @@ local LAZY = {
   help = { "help", "about" },
   marc = { "marc" },
   edb = { "edb" },
-  icsti = { "icsti" },
   pick = { "pick" },
   icl = { "icl" },
   ibm = { "ibm" },

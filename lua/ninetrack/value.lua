@@ -115,6 +115,16 @@ function value.plain(item, depth)
   return setmetatable(copy, getmetatable(item))
 end
 
+---@param text string
+---@param separator string one byte
+---@return string[]
+function value.split(text, separator)
+  if type(text) ~= "string" or type(separator) ~= "string" or #separator ~= 1 then
+    fault.misuse("split takes a string and a separator of one byte")
+  end
+  return core.split(text, separator)
+end
+
 ---@param bytes string
 ---@return string
 function value.hex(bytes)

@@ -106,15 +106,10 @@ function Writer:write_entry(entry)
   local layout = file.layout
     or (not file.profile.encode and type(file.profile.decode) == "table" and file.profile.decode)
   if layout then
-    return self:write_record(
-      layout:encode(
-        entry,
-        {
-          charset = state.context.charset,
-          size = file.recfm:find("^F") and not file.profile.blocking and file.lrecl or nil,
-        }
-      )
-    )
+    return self:write_record(layout:encode(entry, {
+      charset = state.context.charset,
+      size = file.recfm:find("^F") and not file.profile.blocking and file.lrecl or nil,
+    }))
   elseif not file.profile.encode then
     fault.misuse("the profile %s cannot write", file.profile.name)
   end
@@ -127,17 +122,14 @@ end
 function Writer:write_block(data, about)
   local state = state_of(self)
   options.expect(data, "string", "a block")
-  about = options.check(
-    about,
-    {
-      bad = "boolean",
-      parity = { "odd", "even" },
-      number = "integer",
-      volume = "integer",
-      offset = "integer",
-      data_offset = "integer",
-    }
-  )
+  about = options.check(about, {
+    bad = "boolean",
+    parity = { "odd", "even" },
+    number = "integer",
+    volume = "integer",
+    offset = "integer",
+    data_offset = "integer",
+  })
   if state.file then
     state.file.join(nil, state.emit)
     state.emit(data, about)

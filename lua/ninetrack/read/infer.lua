@@ -202,15 +202,12 @@ function infer.record_formats(sample, set)
   local length = not fit and #candidates == 1 and infer.record_lengths(sample)[1]
   if length then
     local name = (sample.is_raw or #sample.blocks[1] > length.length) and "FB" or "F"
-    table.insert(
-      candidates,
-      {
-        name = name,
-        lrecl = length.length,
-        score = length.score,
-        evidence = length.name .. ": " .. length.evidence,
-      }
-    )
+    table.insert(candidates, {
+      name = name,
+      lrecl = length.length,
+      score = length.score,
+      evidence = length.name .. ": " .. length.evidence,
+    })
   end
   return best_first(candidates)
 end

@@ -112,8 +112,8 @@ function plan.settle(given, reels)
     file.recfm, file.control = recfm.parse(file.recfm)
   end
   local labels = reels.labels
+    or (reels.container == "raw" and chosen.labels ~= "pick" and "none")
     or chosen.labels
-    or (reels.container == "raw" and "none")
     or ((file.recfm == "D" or file.recfm == "S") and "ansi")
     or "ibm"
   local set = charset.get(file.charset or chosen.charset or (labels == "ibm" and "cp037" or "ascii"))

@@ -1,0 +1,18 @@
+-- nt.marc: making and encoding MARC records.
+local fault = require("ninetrack.fault")
+local options = require("ninetrack.options")
+local record = require("ninetrack.marc.record")
+
+local marc = {}
+
+marc.record = record.new
+
+---@param entry table a record, or MARC-in-JSON
+---@param given? {utf8?: boolean}
+---@return string # ISO 2709
+function marc.encode(entry, given)
+  local bytes, faults = record.for_file(entry, options.check(given, { utf8 = "boolean" }).utf8)
+  return bytes or fault.fail("unwritable-entry", "%s", faults[1].message)
+end
+
+return marc
