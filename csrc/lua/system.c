@@ -3,6 +3,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -62,6 +63,13 @@ static int is_terminal(lua_State *L) {
   return 1;
 }
 
+// Returns when standard input can be read, or a signal has come.
+static int wait_for_input(lua_State *L) {
+  (void)L;
+  poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, -1);
+  return 0;
+}
+
 static int now(lua_State *L) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -113,9 +121,15 @@ static int trap_signals(lua_State *L) {
 }
 
 void nt_bind_system(lua_State *L) {
-  static const luaL_Reg functions[] = {
-      {"identify", identify},     {"list_folder", list_folder},   {"make_folder", make_folder},
-      {"publish", publish},       {"is_terminal", is_terminal},   {"now", now},
-      {"process_id", process_id}, {"trap_signals", trap_signals}, {NULL, NULL}};
+  static const luaL_Reg functions[] = {{"identify", identify},
+                                       {"list_folder", list_folder},
+                                       {"make_folder", make_folder},
+                                       {"publish", publish},
+                                       {"is_terminal", is_terminal},
+                                       {"wait_for_input", wait_for_input},
+                                       {"now", now},
+                                       {"process_id", process_id},
+                                       {"trap_signals", trap_signals},
+                                       {NULL, NULL}};
   luaL_setfuncs(L, functions, 0);
 }

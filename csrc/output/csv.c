@@ -22,7 +22,44 @@ static size_t *bucket_for(nt_csv *csv, nt_span name) {
   return &csv->buckets[hash % NT_COUNT(csv->buckets)];
 }
 
-// A new column goes to the right of the one filled last, which keeps related keys together.
+static nt_span first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }
+
+// Drops the dotted parts that two names share at their start, and returns how many there were.
+static size_t drop_shared_parts(nt_span *a, nt_span *b) {
+  size_t count = 0;
+  for (; a->size && b->size && nt_equal(first_part(*a), first_part(*b)); count++) {
+    size_t size = first_part(*a).size + 1;
+    *a = nt_after(*a, nt_min(size, a->size));
+    *b = nt_after(*b, nt_min(size, b->size));
+  }
+  return count;
+}
+
+static size_t shared_parts(nt_span a, nt_span b) { return drop_shared_parts(&a, &b); }
+
+static int64_t position_in(nt_span name) {
+  nt_span part = first_part(name);
+  return part.size && part.size < 10 ? nt_digits(part.data, part.size) : -1;
+}
+
+// Whether an existing column belongs before a new one, which follows `previous` in its row.
+static bool comes_first(nt_span existing, nt_span added, nt_span previous) {
+  if (shared_parts(existing, previous) > shared_parts(added, previous))
+    return true;
+  drop_shared_parts(&existing, &added);
+  return existing.size == 0 ||
+         (position_in(existing) >= 0 && position_in(existing) < position_in(added));
+}
+
+// A new column goes beside its relatives, with list positions in order.
+static size_t left_neighbour(const nt_csv *csv, nt_span name) {
+  size_t left = csv->last_filled;
+  for (size_t next; (next = column_at(csv, left)->next) &&
+                    comes_first(name_of(csv, next), name, name_of(csv, csv->last_filled));)
+    left = next;
+  return left;
+}
+
 static size_t add_column(nt_csv *csv, nt_span name) {
   if (column_count(csv) == NT_MOST_COLUMNS) {
     nt_fail(&csv->emitter.error,
@@ -30,17 +67,17 @@ static size_t add_column(nt_csv *csv, nt_span name) {
             NT_MOST_COLUMNS);
     return 0;
   }
-  size_t *bucket = bucket_for(csv, name);
+  size_t *bucket = bucket_for(csv, name), left = left_neighbour(csv, name);
   nt_column column = {.name_start = csv->names.size,
                       .name_size = name.size,
-                      .next = column_at(csv, csv->last_filled)->next,
+                      .next = column_at(csv, left)->next,
                       .same_hash = *bucket};
   if (!nt_reserve(&csv->names, name.size) || !nt_reserve(&csv->columns, sizeof column))
     return 0;
   nt_append(&csv->names, name);
   nt_append(&csv->columns, (nt_span){(const uint8_t *)&column, sizeof column});
-  csv->grew |= csv->row > 1;
-  return column_at(csv, csv->last_filled)->next = *bucket = column_count(csv);
+  csv->grew |= csv->row > 1 || column.next;
+  return column_at(csv, left)->next = *bucket = column_count(csv);
 }
 
 static size_t find_column(nt_csv *csv, nt_span name) {

@@ -10,7 +10,7 @@ local options = require("ninetrack.options")
 local Charset = { __name = "ninetrack.Charset" }
 Charset.__index = Charset
 
-local charset = {}
+local charset = { methods = Charset }
 
 local SIX_BIT = {
   -- As recorded on tape in even parity, where blank is 20 octal and zero is 12.
@@ -105,6 +105,7 @@ end
 
 local known = setmetatable({}, { __mode = "k" })
 
+---A character set, from its name, a table of characters, or a .lua file that returns one.
 ---@param source string|table|ninetrack.Charset
 ---@return ninetrack.Charset
 function charset.get(source)

@@ -100,4 +100,4 @@ function Context:place()
   return self.pass:place()
 end
 
-return new
+return { new = new, methods = Context }

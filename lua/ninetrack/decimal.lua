@@ -9,7 +9,7 @@ local fault = require("ninetrack.fault")
 ---@operator unm: ninetrack.Decimal
 local Decimal = { __name = "ninetrack.Decimal", __form = "decimal", __index = {} }
 
-local decimal = { metatable = Decimal }
+local decimal = { metatable = Decimal, methods = Decimal.__index }
 
 ---@param digits string
 ---@param scale integer how many of the digits follow the point; negative to add zeros
@@ -51,6 +51,7 @@ function decimal.parts(number)
   return whole .. fraction, #fraction - exponent, sign == "-"
 end
 
+---An exact decimal number, which adds, subtracts, multiplies and compares without rounding.
 ---@param number ninetrack.Decimal|number|string
 ---@return ninetrack.Decimal
 function decimal.new(number)

@@ -43,12 +43,14 @@ function icl.from_frames(frames, given)
   return (convert("frames_to_word", frames .. STOP:rep(-#frames % 4)))
 end
 
+---Words as text.
 ---@param words string
 ---@return string # four characters for each word
 function icl.to_text(words)
   return (charset.get("icl1900"):decode(icl.to_frames(words)))
 end
 
+---Text as words.
 ---@param text string
 ---@return string # words, the last filled with blanks
 function icl.from_text(text)
@@ -56,24 +58,28 @@ function icl.from_text(text)
   return icl.from_frames(frames or fault.fail("unwritable-entry", "%s", problem))
 end
 
+---Words of characters as EBCDIC.
 ---@param words string
 ---@return string # four cp037 bytes for each word
 function icl.to_ebcdic(words)
   return (charset.get("cp037"):encode((icl.to_text(words):gsub(utf8.charpattern, FOR_ARROWS))))
 end
 
+---EBCDIC as words of characters.
 ---@param bytes string in cp037
 ---@return string
 function icl.from_ebcdic(bytes)
   return icl.from_text((charset.get("cp037"):decode(bytes):gsub("[_^]", TO_ARROWS)))
 end
 
+---Integers as IBM fullwords.
 ---@param words string
 ---@return string # a sign-extended IBM fullword for each
 function icl.to_fullwords(words)
   return (convert("word_to_fullword", words))
 end
 
+---Integers as IBM halfwords.
 ---@param words string
 ---@return string # an IBM halfword for each; a value that does not fit is a failure
 function icl.to_halfwords(words)
@@ -82,6 +88,7 @@ function icl.to_halfwords(words)
     or halfwords
 end
 
+---Floats as IBM long floats.
 ---@param words string two for each float
 ---@return string # an 8-byte IBM float for each
 ---@return integer[] # which of them were too large and were clamped, or had their overflow flag set

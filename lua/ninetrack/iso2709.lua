@@ -11,6 +11,7 @@ local iso2709 = { methods = Dialect }
 
 local RULES = { length_at = "count", field_end = "string", record_end = "string", merged_end = "boolean" }
 
+---A dialect of ISO 2709. Options: length_at, field_end, record_end, merged_end.
 ---@param given? table
 ---@return ninetrack.Iso2709
 function iso2709.new(given)
@@ -18,6 +19,7 @@ function iso2709.new(given)
   return setmetatable({ codec = core.iso2709(dialect) }, Dialect)
 end
 
+---Splits a record into its fields, repairing what it can.
 ---@param record string
 ---@param context? ninetrack.Context takes the faults, which are otherwise returned
 ---@return string[]? tags nil if the bytes are not a record
@@ -32,6 +34,7 @@ function Dialect:parse(record, context)
   return tags, data, faults
 end
 
+---Makes a record of fields, or says why they do not fit.
 ---@param leader string 24 bytes; its length and base address are filled in
 ---@param tags string[]
 ---@param data string[]

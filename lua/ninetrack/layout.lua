@@ -85,6 +85,7 @@ function layout.load(source, limits, settings)
   return compiled[source] and source or build(source, name, settings or {}, limits)
 end
 
+---Compiles a layout or a COBOL copybook, given as a path, as text or as a table.
 ---@param source string|table
 ---@param given? {native?: boolean, record?: string, limits?: table}
 ---@return ninetrack.Layout
@@ -109,6 +110,7 @@ function layout.plan(self)
   return compiled_of(self).plan
 end
 
+---Decodes one record. Text is cp037 unless a charset is given.
 ---@param record string
 ---@param given? {charset?: string|table}
 ---@return table entry
@@ -125,6 +127,7 @@ function Layout:decode(record, given)
   return entry
 end
 
+---Encodes one entry. A value that does not fit is a failure.
 ---@param entry table
 ---@param given? {charset?: string|table, size?: integer}
 ---@return string record

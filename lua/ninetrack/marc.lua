@@ -7,6 +7,7 @@ local marc = {}
 
 marc.record = record.new
 
+---A record as ISO 2709. An unchanged one is the bytes that were read.
 ---@param entry table a record, or MARC-in-JSON
 ---@param given? {utf8?: boolean}
 ---@return string # ISO 2709

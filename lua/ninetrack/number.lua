@@ -16,6 +16,7 @@ Number.__index = Number
 
 local number = { methods = Number }
 
+---A converter for one type of number.
 ---@param text string a type of the layout notation, such as "packed(11, 2)"
 ---@param given? {charset?: string|table} decides whether zoned digits are EBCDIC or ASCII
 ---@return ninetrack.Number
@@ -43,6 +44,7 @@ function number.new(text, given)
   }, Number)
 end
 
+---Decodes one value.
 ---@param bytes string
 ---@return any value
 ---@return string? problem
@@ -54,6 +56,7 @@ function Number:decode(bytes)
   return decoded
 end
 
+---Decodes an array of values.
 ---@param bytes string
 ---@return any[] values
 ---@return string? problem the first
@@ -61,12 +64,14 @@ function Number:decode_all(bytes)
   return self.many:decode(bytes, self.settings)
 end
 
+---Encodes one value. One that does not fit is a failure.
 ---@param given any
 ---@return string
 function Number:encode(given)
   return self.one:encode(given, self.settings)
 end
 
+---Encodes a list of values.
 ---@param list any[]
 ---@return string
 function Number:encode_all(list)

@@ -150,6 +150,7 @@ function OutputMeta:__tostring()
   return backends[self] and "an output" or "a closed output"
 end
 
+---Opens a file to write items to one at a time. It takes the options of stream:save.
 ---@param target string|file*
 ---@param given? table
 ---@return ninetrack.Output?, string?, string?
@@ -165,9 +166,17 @@ local function backend_of(self)
   return backends[self] or fault.misuse("the output is closed")
 end
 
+---Writes one entry, line or record.
 ---@param item any
 function Output:write(item)
-  report(backend_of(self).write(item) or {}, {})
+  local backend = backend_of(self)
+  -- After an error part-way through an item, the file can no longer be completed.
+  local _ <close> = setmetatable({}, {
+    __close = function(_, problem)
+      return problem ~= nil and self:discard()
+    end,
+  })
+  report(backend.write(item) or {}, {})
 end
 
 ---Finishes the file and gives it its name.
@@ -187,6 +196,7 @@ function Output:discard()
   end
 end
 
+---A value as JSON.
 ---@param item any
 ---@return string # one line of JSON, without its line end
 function output.json(item)

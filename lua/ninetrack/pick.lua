@@ -60,6 +60,7 @@ function pick.join(attributes, encode)
   return join(attributes, 1, encode)
 end
 
+---A dictionary, from its items.
 ---@param items table[]|ninetrack.Stream
 ---@return ninetrack.PickDictionary
 function pick.dictionary(items)

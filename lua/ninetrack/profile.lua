@@ -70,6 +70,7 @@ function profile.names()
   return options.sorted_keys(found)
 end
 
+---A profile, checked.
 ---@param source string|table a name, the path of a .lua file, or the profile itself
 ---@return ninetrack.Profile
 function profile.get(source)

@@ -280,6 +280,7 @@ function Stream:collect()
   return items
 end
 
+---Reads the items, and returns how many there are.
 ---@return integer
 function Stream:count()
   local source <close> = stream.open(self)
@@ -291,6 +292,7 @@ function Stream:count()
 end
 
 ---Writes the items to a file, which appears whole or not at all.
+---Options: format, force, columns, formula_guard, utf8, table.
 ---@param target string|file*
 ---@param given? table
 ---@return integer count

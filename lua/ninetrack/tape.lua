@@ -58,6 +58,9 @@ function TapeMeta:__close()
   self:close()
 end
 
+---Opens an image, or a list of reels. Each is a path, an open file or { bytes = string }.
+---Options: container, labels, member, recfm, lrecl, charset, profile, layout, trim, past_end,
+---on_fault, on_progress, one_pass, limits, and those of the profiles.
 ---@param source string|file*|table
 ---@param given? table
 ---@return ninetrack.Tape?, string?, string?
@@ -239,6 +242,7 @@ function Tape:map(given)
   return require("ninetrack.map")(self, options.check(given, { explain = "boolean" }).explain)
 end
 
+---Closes the images. Leaving a <close> scope does too.
 function Tape:close()
   (sets[self] or tape.set_of(self)):close()
 end

@@ -16,6 +16,7 @@ value.null = setmetatable({}, {
   end,
 })
 
+---A value as a person reads it: an entry as a tree, bytes as a dump.
 ---@param item any
 ---@return string
 function value.show(item)
@@ -115,6 +116,7 @@ function value.plain(item, depth)
   return setmetatable(copy, getmetatable(item))
 end
 
+---The pieces of a string between separators.
 ---@param text string
 ---@param separator string one byte
 ---@return string[]
@@ -125,6 +127,7 @@ function value.split(text, separator)
   return core.split(text, separator)
 end
 
+---Bytes as lower-case hexadecimal.
 ---@param bytes string
 ---@return string
 function value.hex(bytes)
@@ -132,6 +135,7 @@ function value.hex(bytes)
   return core.hex(bytes)
 end
 
+---Hexadecimal as bytes. Blanks are ignored.
 ---@param text string
 ---@return string
 function value.unhex(text)

@@ -72,6 +72,7 @@ local function begin_file(state, file, context)
 end
 
 ---Ends the current file and starts the next.
+---Options: name, recfm, lrecl, blksize, charset, profile, layout, created, expires, and more.
 ---@param given? table
 ---@return ninetrack.Writer self
 function Writer:file(given)
@@ -85,6 +86,7 @@ local function file_state(self)
   return state.file and state or fault.misuse("start a file first, with writer:file(options)")
 end
 
+---Adds a record to the current file.
 ---@param record string
 function Writer:write_record(record)
   local state = file_state(self)
@@ -92,12 +94,14 @@ function Writer:write_record(record)
   state.file.join(record, state.emit)
 end
 
+---Adds a line of text, in the file's character set.
 ---@param text string
 function Writer:write_line(text)
   options.expect(text, "string", "a line")
   self:write_record(file_state(self).context:line(text))
 end
 
+---Adds an entry, encoded by the file's profile or layout.
 ---@param entry table
 function Writer:write_entry(entry)
   local state = file_state(self)
@@ -184,6 +188,8 @@ function WriterMeta:__tostring()
   return states[self] and "a tape being written" or "a closed writer"
 end
 
+---Starts a new tape, which gets its name when it is closed.
+---Options: container, compression, labels, volume, owner, reel_size, force.
 ---@param target string|file*
 ---@param given? table
 ---@return ninetrack.Writer?, string?, string?

@@ -9,8 +9,8 @@ local terminal = require("ninetrack.cli.terminal")
 ---@field private codes string[]
 ---@field private damage integer
 ---@field private holds? fun(fault: ninetrack.Fault, count: integer): boolean
----@field private streams_to_stdout? boolean
----@field private erase fun()
+---@field streams_to_stdout? boolean
+---@field erase fun()
 local Session = {}
 Session.__index = Session
 
@@ -120,6 +120,17 @@ function Session:print(result, as_json)
     :save(io.stdout, { format = as_json and "jsonl" or "text" })
 end
 
+---Says how many faults of each kind were not shown, and starts counting afresh.
+function Session:summarise()
+  self.erase()
+  for _, code in ipairs(self.quiet and {} or self.codes) do
+    if self.counts[code] > SHOWN_OF_EACH_CODE then
+      self:say(("and %d more [%s]"):format(self.counts[code] - SHOWN_OF_EACH_CODE, code))
+    end
+  end
+  self.counts, self.codes = {}, {}
+end
+
 ---@param ok boolean
 ---@param problem any
 ---@return integer status
@@ -129,11 +140,7 @@ function Session:conclude(ok, problem)
   if not ok and type(problem) == "table" and problem.code == "closed-pipe" then
     return 128 + SIGPIPE
   end
-  for _, code in ipairs(self.quiet and {} or self.codes) do
-    if self.counts[code] > SHOWN_OF_EACH_CODE then
-      self:say(("and %d more [%s]"):format(self.counts[code] - SHOWN_OF_EACH_CODE, code))
-    end
-  end
+  self:summarise()
   if ok then
     ok, problem = io.stdout:flush()
     problem = problem and "cannot write standard output: " .. problem

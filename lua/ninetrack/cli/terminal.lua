@@ -5,6 +5,7 @@ local terminal = {
   is_terminal = core.is_terminal,
   printable = core.printable,
   trap_signals = core.trap_signals,
+  wait_for_input = core.wait_for_input,
 }
 
 local PATIENCE, REDRAW, BAR_WIDTH = 0.5, 0.1, 30

@@ -10,6 +10,7 @@ local copy = {}
 local RULES =
   { container = writer.OPTIONS.container, compression = writer.OPTIONS.compression, force = "boolean" }
 
+---Copies an image into any container, block for block.
 ---@param self ninetrack.Tape
 ---@param target string|file*
 ---@param given? {container?: string, compression?: string, force?: boolean}

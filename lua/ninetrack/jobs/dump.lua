@@ -66,7 +66,7 @@ end
 ---@param start? integer the first byte's offset in the image
 ---@return string
 function dump.bytes(bytes, settings, start)
-  local style = options.merge(settings, { is_frames = not bytes:find("[\64-\255]") })
+  local style = options.merge({ is_frames = not bytes:find("[\64-\255]") }, settings)
   style.word_size = style.is_frames and 4 or 3
   style.width = 4 * style.word_size
   style.six_bit = charset.get(style.six_bit or (style.is_frames and not style.words and "bcd" or "icl1900"))
@@ -118,6 +118,7 @@ local function heading(noun, number, data, about)
   )
 end
 
+---Blocks or records as numbers and text. Options: file, blocks, records, octal, words, six_bit.
 ---@param tape ninetrack.Tape
 ---@param given? table
 ---@return ninetrack.Stream # of text, one piece for each block, record or mark
@@ -146,6 +147,10 @@ function dump.run(tape, given)
           end
           about = about or options.merge(source.place(), { data_offset = source.data_offset() })
           number = number + (about.mark and 0 or 1)
+          -- One wide byte shows that the data is not seven-track, whatever later blocks look like.
+          if settings.is_frames == nil and data:find("[\64-\255]") then
+            settings.is_frames = false
+          end
           if about.mark and is_chosen(number + 1) then
             return ("tape mark at offset %d"):format(about.offset)
           elseif not about.mark and is_chosen(number) then

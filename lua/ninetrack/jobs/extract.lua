@@ -128,6 +128,7 @@ local function write_file(draft, file, as)
   return { outputs = outputs, records = count }
 end
 
+---Writes every file into a folder, with a manifest.
 ---@param self ninetrack.Tape
 ---@param folder string
 ---@param given? {as?: "text"|"bytes", force?: boolean}

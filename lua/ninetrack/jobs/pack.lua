@@ -121,6 +121,8 @@ local function pack_file(out, path, settings)
   end
 end
 
+---Makes a labelled tape from plain files. It takes the options of nt.create and writer:file,
+---and also `as` and input_charset.
 ---@param target string|file*
 ---@param paths string[]
 ---@param given? table

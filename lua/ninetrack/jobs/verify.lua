@@ -24,6 +24,7 @@ function Result:__tostring()
   return table.concat(lines, "\n")
 end
 
+---Reads a tape down to its entries, and returns its faults and each file's SHA-256.
 ---@param self ninetrack.Tape
 ---@return table
 function verify.run(self)

@@ -121,11 +121,12 @@ end
 ---@return string
 function label.build(id, standard, fields)
   local set = charset.get(standard == "ibm" and "cp037" or "ascii")
+  local layout = layout_of(id, standard) or fault.misuse("'%s' is not a label's id", id)
   local block = set:encode(id .. (" "):rep(SIZE - #id))
-  for _, field in ipairs(layout_of(id, standard).fields) do
+  for _, field in ipairs(layout.fields) do
     local given = fields[field.name]
     local bytes, problem = set:encode(spell(field, given))
-    if field.name == "sequence" and standard == "ibm" and given > 9999 then
+    if field.name == "sequence" and standard == "ibm" and (given or 0) > 9999 then
       bytes = set:encode("?") .. string.pack(">I3", given)
     end
     if not bytes or #bytes > field.size then

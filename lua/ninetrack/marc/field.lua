@@ -16,6 +16,7 @@ local field = { methods = Field }
 field.Body =
   value.shape({ "ind1", "ind2", "ind3", "ind4", "ind5", "ind6", "ind7", "ind8", "ind9", "subfields" })
 field.Meta = value.shape({})
+field.Meta.__name = "ninetrack.MarcField"
 
 function field.Meta:__index(key)
   local tag, body = next(self)
@@ -61,6 +62,7 @@ function Field:each(code)
   end
 end
 
+---The text of every subfield, or of those with this code.
 ---@param code? string
 ---@return string[]
 function Field:get_all(code)
@@ -79,6 +81,7 @@ function Field:get(code)
   return code and texts[1] or not code and table.concat(texts, " ") or nil
 end
 
+---Adds a subfield at the end.
 ---@param code string
 ---@param text string
 ---@return ninetrack.MarcField self
@@ -104,6 +107,7 @@ function Field:set(code, text)
   return self:add(code, text)
 end
 
+---Removes the subfields with this code.
 ---@param code string
 ---@return integer removed
 function Field:remove(code)

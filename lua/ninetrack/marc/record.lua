@@ -125,6 +125,7 @@ function Record:each(tag)
   end
 end
 
+---The first field with this tag.
 ---@param tag string
 ---@return ninetrack.MarcField?
 function Record:field(tag)
@@ -147,6 +148,7 @@ function Record:get(tag, code)
   return self:get_all(tag, code)[1]
 end
 
+---Every such subfield or, without a code, the whole text of every such field.
 ---@param tag string
 ---@param code? string
 ---@return string[]
@@ -184,6 +186,7 @@ function Record:add(tag, first, ...)
   return added
 end
 
+---Removes every field with a tag, or one field.
 ---@param which string|ninetrack.MarcField a tag, or one field
 ---@return integer removed
 function Record:remove(which)
@@ -198,6 +201,7 @@ function Record:remove(which)
   return before - #list
 end
 
+---A MARC record: an empty one, or one made from MARC-in-JSON.
 ---@param plain? {leader?: string, fields?: table[]} MARC-in-JSON
 ---@return ninetrack.MarcRecord
 function record.new(plain)

@@ -81,6 +81,11 @@ function sink.close_or_discard(open)
   end
 end
 
+---@return file* # with no name, gone when closed
+function sink.scratch_file()
+  return io.tmpfile() or fault.fail("unwritable", "cannot make a scratch file")
+end
+
 ---A hidden name beside `path`, for something that is renamed to it once complete.
 ---@param path string
 ---@return string

@@ -7,7 +7,7 @@ local nt = require("ninetrack")
 ---@field columns {name: string, attribute: integer, convert?: function, association?: string}[]
 ---@field package shape table
 ---@field package is_named table<integer, boolean>
-local Dictionary = {}
+local Dictionary = { __name = "ninetrack.PickDictionary" }
 Dictionary.__index = Dictionary
 
 local dictionary = { methods = Dictionary }

@@ -1,7 +1,7 @@
 -- The sources behind a file's streams: its blocks, records, lines and entries.
 local Pass = require("ninetrack.read.pass")
 local core = require("ninetrack.core")
-local new_context = require("ninetrack.context")
+local new_context = require("ninetrack.context").new
 local value = require("ninetrack.value")
 
 ---What one of a file's streams reads from.
