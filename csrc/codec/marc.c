@@ -62,6 +62,9 @@ bool nt_marc_open(nt_marc *marc, nt_span bytes, nt_faults *faults) {
   int64_t indicators = nt_digits(bytes.data + 10, 1), identifier = nt_digits(bytes.data + 11, 1);
   marc->indicators = indicators < 0 ? 2 : (size_t)indicators;
   marc->code_size = identifier < 0 ? 1 : (size_t)(identifier - (identifier > 0));
+  if (!nt_is_ascii(nt_slice(bytes, 0, NT_LEADER_SIZE)))
+    nt_report(faults, NT_DAMAGE, "bad-leader",
+              "the leader has bytes that are not ASCII; as text they are '?'");
   choose_charset(marc, bytes, faults);
   return true;
 }
@@ -152,19 +155,14 @@ void nt_marc_emit_field(nt_marc *marc, const nt_iso_field *field, nt_emitter *em
   finish_field(&reader, faults);
 }
 
-nt_span nt_marc_leader(nt_marc *marc, nt_faults *faults) {
+nt_span nt_marc_leader(nt_marc *marc) {
   marc->text.size = 0;
   uint8_t *leader = nt_reserve(&marc->text, NT_LEADER_SIZE);
   if (!leader)
     return NT_TEXT("");
   memcpy(leader, marc->record.bytes.data, NT_LEADER_SIZE);
-  for (size_t i = 0; i < NT_LEADER_SIZE; i++) {
-    if (leader[i] >= 0x80) {
-      nt_report(faults, NT_DAMAGE, "bad-leader", "leader byte %zu is %02x, and is shown as '?'", i,
-                leader[i]);
-      leader[i] = '?';
-    }
-  }
+  for (size_t i = 0; i < NT_LEADER_SIZE; i++)
+    leader[i] = leader[i] < 0x80 ? leader[i] : '?';
   // Only MARC 21 gives the position this meaning; UNIMARC and its like end the leader in a blank.
   if (leader[CODING_AT] == ' ' && leader[NT_LEADER_SIZE - 1] != ' ')
     leader[CODING_AT] = 'a';
@@ -173,7 +171,7 @@ nt_span nt_marc_leader(nt_marc *marc, nt_faults *faults) {
 
 void nt_marc_emit(nt_marc *marc, nt_emitter *emitter, nt_faults *faults) {
   emitter->open(emitter, NULL, NT_MARC_RECORD_SHAPE);
-  nt_emit_text(emitter, &NT_TEXT("leader"), nt_marc_leader(marc, faults));
+  nt_emit_text(emitter, &NT_TEXT("leader"), nt_marc_leader(marc));
   emitter->open(emitter, &NT_TEXT("fields"), NT_LIST);
   for (size_t i = 0; i < marc->record.count; i++)
     nt_marc_emit_field(marc, &marc->record.fields[i], emitter, faults);

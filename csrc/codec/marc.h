@@ -32,7 +32,7 @@ void nt_marc_emit_field(nt_marc *marc, const nt_iso_field *field, nt_emitter *em
                         nt_faults *faults);
 
 // The leader as text, saying that the record is now Unicode. Valid until the next call.
-nt_span nt_marc_leader(nt_marc *marc, nt_faults *faults);
+nt_span nt_marc_leader(nt_marc *marc);
 // The first subfield with this code in a field with this tag. False if there is none.
 bool nt_marc_find(nt_marc *marc, nt_span tag, nt_span code, nt_span *text, nt_faults *faults);
 // Appends the record: its own bytes, unless it had to be repaired.

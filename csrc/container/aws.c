@@ -97,6 +97,10 @@ static void read_aws(nt_reader *reader, nt_item *item) {
     expand(reader, item, chunk.compression);
 }
 
+static void weigh_aws(nt_reader *reader, nt_evidence *evidence) {
+  nt_weigh_chunks(reader, &format, evidence);
+}
+
 static bool write_aws(nt_writer *writer, const nt_item *item, nt_buffer *out) {
   nt_span rest = item->data;
   unsigned method = 0;
@@ -119,5 +123,5 @@ static bool write_aws(nt_writer *writer, const nt_item *item, nt_buffer *out) {
   return true;
 }
 
-const nt_container nt_aws = {"aws", read_aws, nt_weigh_by_reading, write_aws, INT32_MAX, false};
+const nt_container nt_aws = {"aws", read_aws, weigh_aws, write_aws, INT32_MAX, false};
 const nt_container nt_het = {"het", read_aws, NULL, write_aws, INT32_MAX, false};

@@ -46,9 +46,10 @@ typedef struct {
   nt_source *source;
   const nt_container *container;
   size_t block_limit;
+  bool reads_past_end; // of the medium
   // Learnt while reading, since the deciding block may come late.
   enum { NT_PADDING_UNKNOWN, NT_PADDED, NT_UNPADDED } padding;
-  bool compressed;
+  bool compressed, links_back;
 } nt_image;
 
 typedef struct nt_reader nt_reader;

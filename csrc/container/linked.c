@@ -103,14 +103,33 @@ void nt_read_chunk(nt_reader *reader, const nt_linked_format *format, nt_item *i
   bool well_formed = chunk_at(reader, format, offset, chunk);
   if (!well_formed && !nt_peek(reader, offset, format->header_size)) {
     nt_yield_rest(reader, item);
-  } else if (well_formed && (is_confirmed(reader, format, offset, chunk) ||
-                             is_plausible(reader, format, offset, chunk))) {
+  } else if (well_formed &&
+             (is_confirmed(reader, format, offset, chunk) ||
+              (!reader->image->links_back && is_plausible(reader, format, offset, chunk)))) {
     if (chunk->previous_size != reader->at.previous_size)
-      nt_report(reader->faults, NT_NOTE, "odd-framing",
+      nt_report(reader->faults, reader->image->links_back ? NT_DAMAGE : NT_NOTE,
+                reader->image->links_back ? "bad-framing" : "odd-framing",
                 "a header gives the previous size as %zu, not %zu", chunk->previous_size,
                 reader->at.previous_size);
+    else if (chunk->previous_size)
+      reader->image->links_back = true;
     yield_chunk(reader, format, item, chunk);
   } else {
     recover(reader, format, item, chunk, well_formed);
   }
+}
+
+void nt_weigh_chunks(nt_reader *reader, const nt_linked_format *format, nt_evidence *evidence) {
+  size_t count = 0;
+  nt_chunk chunk;
+  for (uint64_t at = 0; chunk_at(reader, format, at, &chunk) && chunk.is_first == (at == 0) &&
+                        !chunk.is_last && is_confirmed(reader, format, at, &chunk);
+       at += format->header_size + chunk.size)
+    count++;
+  if (count < 3) {
+    nt_weigh_by_reading(reader, evidence);
+    return;
+  }
+  evidence->score = 95;
+  nt_fail(&evidence->reason, "%zu chunks of the first block pass their framing check", count);
 }

@@ -14,6 +14,9 @@ typedef struct {
   bool (*parse)(const uint8_t *header, nt_chunk *chunk);
 } nt_linked_format;
 
+// Like nt_weigh_by_reading, but a block may have more chunks than the sample holds.
+void nt_weigh_chunks(nt_reader *reader, const nt_linked_format *format, nt_evidence *evidence);
+
 // Reads one chunk as if it were a block, getting past damage.
 void nt_read_chunk(nt_reader *reader, const nt_linked_format *format, nt_item *item,
                    nt_chunk *chunk);

@@ -4,6 +4,7 @@
 #include "container/reader.h"
 
 static const uint32_t MARK = 0, HALF_GAP = 0xFFFEFFFF, GAP = 0xFFFFFFFE, END_OF_MEDIUM = 0xFFFFFFFF;
+static const uint32_t BACKWARD_HALF_GAP = 0xFFFF0000; // from here up; never met going forward
 static const uint32_t LENGTH_MASK = 0x0FFFFFFF;
 enum { GOOD = 0, PRIVATE_MARKER = 7, BAD = 8, DESCRIPTION = 14, MARKER = 15 };
 
@@ -111,9 +112,14 @@ static injury survey(nt_reader *reader, uint64_t start) {
 }
 
 // Where the block before the marks starts, going by its trailing length; UINT64_MAX if unknown.
-static uint64_t start_by_trailer(const nt_reader *reader, const injury *seen) {
-  uint64_t framed = 8 + length_of(seen->trailer) + usual_pad(reader, seen->trailer);
-  return seen->trailer && framed <= seen->marks_start ? seen->marks_start - framed : UINT64_MAX;
+static uint64_t start_by_trailer(const nt_reader *reader, const injury *seen, uint64_t expected) {
+  uint64_t framed = 8 + length_of(seen->trailer), pad = usual_pad(reader, seen->trailer);
+  if (!seen->trailer || framed > seen->marks_start)
+    return UINT64_MAX;
+  uint64_t unpadded = seen->marks_start - framed;
+  bool fits_unpadded = reader->image->padding == NT_PADDING_UNKNOWN &&
+                       (unpadded == expected || unpadded + 4 == expected);
+  return fits_unpadded ? unpadded : unpadded - pad;
 }
 
 static void yield_salvaged(nt_reader *reader, nt_item *item, uint32_t word, size_t size,
@@ -141,9 +147,12 @@ static void recover(nt_reader *reader, nt_item *item, uint32_t word) {
   bool has_header = opens_block(reader, word);
   reader->at.checked_until = seen.next_block;
 
-  if (start_by_trailer(reader, &seen) == start) {
-    yield_salvaged(reader, item, seen.trailer, length_of(seen.trailer), seen.marks_start,
-                   NT_DOUBTFUL);
+  uint64_t by_trailer = start_by_trailer(reader, &seen, start);
+  if (by_trailer <= start && by_trailer + 4 >= start &&
+      (by_trailer == start || seen.trailer != word)) {
+    // The leading length is overwritten, or some of it is gone.
+    nt_yield_block(reader, item, by_trailer + 4, length_of(seen.trailer), seen.marks_start);
+    nt_flag(reader, item, NT_DOUBTFUL, length_of(seen.trailer));
   } else if (has_header && stated_end <= seen.next_block && stated_end + 3 >= seen.marks_start &&
              (seen.next_block - stated_end) % 4 == 0 && seen.trailer != word) {
     yield_salvaged(reader, item, word, length, stated_end, NT_DOUBTFUL);
@@ -153,7 +162,9 @@ static void recover(nt_reader *reader, nt_item *item, uint32_t word) {
   } else if (seen.at_end && has_header && stated_end > seen.next_block) {
     nt_yield_counted(reader, item, start + 4, length, 0);
     if (item->kind == NT_BLOCK && item->condition == NT_SOUND) {
-      nt_flag(reader, item, NT_DOUBTFUL, length);
+      nt_report(reader->faults, NT_DAMAGE, "cut-short",
+                "the image ends before a block's closing length");
+      item->condition = NT_DOUBTFUL;
       reader->at.offset = seen.next_block;
     }
   } else if (seen.at_end &&
@@ -164,7 +175,10 @@ static void recover(nt_reader *reader, nt_item *item, uint32_t word) {
     nt_report(reader->faults, NT_DAMAGE, "bad-framing",
               "one overwritten word is taken for a tape mark");
   } else {
-    nt_yield_lost(reader, item, nt_max(seen.marks_start, start + 1));
+    nt_yield_lost(
+        reader, item,
+        nt_max(by_trailer > start ? nt_min(by_trailer, seen.marks_start) : seen.marks_start,
+               start + 1));
   }
 }
 
@@ -178,13 +192,14 @@ static bool recover_lone_word(nt_reader *reader, nt_item *item, uint32_t word) {
   uint32_t last = MARK;
   bool ends = word_at(reader, run_end, &last) && last == END_OF_MEDIUM;
   injury seen = survey(reader, run_end - (ends ? 0 : 1));
-  uint64_t block_start = start_by_trailer(reader, &seen);
+  uint64_t block_start = start_by_trailer(reader, &seen, start);
   if (block_start > start && block_start <= run_end) {
     reader->at.checked_until = block_start;
     return false;
   }
   bool real_marks = word == MARK && (run_end - start <= 12 || seen.at_end);
-  if (block_start != start && (ends || real_marks || word == GAP))
+  if (block_start != start &&
+      (real_marks || word == GAP || (ends && (word == MARK || word == END_OF_MEDIUM))))
     return false;
   recover(reader, item, word);
   return true;
@@ -194,10 +209,18 @@ static void read_lone_word(nt_reader *reader, nt_item *item, uint32_t word) {
   uint64_t next = item->offset + (word == HALF_GAP ? 2 : 4);
   if (word == MARK) {
     nt_yield_mark(reader, item, next);
+  } else if (word == END_OF_MEDIUM && !nt_peek(reader, next, 1)) {
+    item->kind = NT_END;
   } else if (word == END_OF_MEDIUM) {
-    if (nt_peek(reader, next, 1))
-      nt_report(reader->faults, NT_NOTE, "trailing-bytes",
-                "the bytes after the end-of-medium word are not read");
+    if (reader->image->reads_past_end)
+      nt_yield_mark(reader, item, next);
+    nt_report(reader->faults, NT_NOTE, "trailing-bytes", "bytes follow the end-of-medium word; %s",
+              reader->image->reads_past_end ? "it is taken for a tape mark"
+                                            : "--past-end reads on");
+  } else if (word >= BACKWARD_HALF_GAP && word != GAP) {
+    nt_yield_mark(reader, item, next);
+    nt_report(reader->faults, NT_DAMAGE, "bad-framing",
+              "one overwritten word is taken for a tape mark");
   } else {
     item->kind = NT_EXTRA;
     item->word = word == HALF_GAP ? GAP : word;

@@ -15,6 +15,11 @@ static void read_tpc(nt_reader *reader, nt_item *item) {
     nt_yield_counted(reader, item, data, size, size & 1);
 }
 
+// Text in columns repeats too, so a length that could be two characters shows nothing.
+static bool is_text(size_t byte) {
+  return (byte >= 0x20 && byte < 0x7F) || (byte > 0x80 && (byte & 15) <= 9);
+}
+
 // Any bytes read as TPC. Only lengths that behave as a tape's do are evidence.
 static void weigh_tpc(nt_reader *reader, nt_evidence *evidence) {
   size_t repeats = 0, small = 0, labels = 0, first_size = 0, previous = 0, filled = 0;
@@ -27,8 +32,7 @@ static void weigh_tpc(nt_reader *reader, nt_evidence *evidence) {
       continue;
     size_t size = item.data.size;
     first_size = first_size ? first_size : size;
-    // Equal bytes in a length are usually a run of blanks or other fill.
-    repeats += size == previous && size >> 8 != (size & 0xFF) && size >= 12;
+    repeats += size == previous && size >= 12 && !(is_text(size >> 8) && is_text(size & 0xFF));
     small += size >= 12 && size < 0x1000;
     filled += size >= 4;
     labels += size == 80 && (nt_starts_with(item.data, NT_TEXT("VOL1")) ||

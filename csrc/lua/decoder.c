@@ -80,11 +80,8 @@ static int marc_check(lua_State *L) {
 }
 
 static int marc_leader(lua_State *L) {
-  nt_faults faults;
-  nt_empty_faults(&faults);
-  nt_push_span(L, nt_marc_leader(open_marc(L, NULL), &faults));
-  nt_push_faults(L, &faults);
-  return 2;
+  nt_push_span(L, nt_marc_leader(open_marc(L, NULL)));
+  return 1;
 }
 
 // All the tags, end to end, and the name of the character set.

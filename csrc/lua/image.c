@@ -54,13 +54,15 @@ static nt_source *file_source(luaL_Stream *file) {
                          : nt_stream_source(&producer, file, NULL);
 }
 
-// open_image("path" | "bytes" | "file", input, block_limit)
+// open_image("path" | "bytes" | "file", input, block_limit, reads_past_end)
 static int open_image(lua_State *L) {
   static const char *const kinds[] = {"path", "bytes", "file", NULL};
   int kind = luaL_checkoption(L, 1, NULL, kinds);
   size_t limit = (size_t)luaL_checkinteger(L, 3);
+  bool reads_past_end = lua_toboolean(L, 4);
   nt_image *image = nt_new_object(L, NT_IMAGE, sizeof *image, 1);
   image->block_limit = limit;
+  image->reads_past_end = reads_past_end;
   image->container = &nt_raw;
   if (kind == 0) {
     int descriptor = open(luaL_checkstring(L, 2), O_RDONLY | O_CLOEXEC);

@@ -3,7 +3,6 @@
 
 #include <dirent.h>
 #include <errno.h>
-#include <poll.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -63,13 +62,6 @@ static int is_terminal(lua_State *L) {
   return 1;
 }
 
-// Returns when standard input can be read, or a signal has come.
-static int wait_for_input(lua_State *L) {
-  (void)L;
-  poll(&(struct pollfd){.fd = STDIN_FILENO, .events = POLLIN}, 1, -1);
-  return 0;
-}
-
 static int now(lua_State *L) {
   struct timespec time;
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -120,13 +112,23 @@ static int trap_signals(lua_State *L) {
   return number != 0;
 }
 
+// ignore_ctrl_c(true), and then ignore_ctrl_c(false) to put things back.
+static int ignore_ctrl_c(lua_State *L) {
+  static struct sigaction before;
+  if (lua_toboolean(L, 1))
+    sigaction(SIGINT, &(struct sigaction){.sa_handler = SIG_IGN}, &before);
+  else
+    sigaction(SIGINT, &before, NULL);
+  return 0;
+}
+
 void nt_bind_system(lua_State *L) {
   static const luaL_Reg functions[] = {{"identify", identify},
                                        {"list_folder", list_folder},
                                        {"make_folder", make_folder},
                                        {"publish", publish},
                                        {"is_terminal", is_terminal},
-                                       {"wait_for_input", wait_for_input},
+                                       {"ignore_ctrl_c", ignore_ctrl_c},
                                        {"now", now},
                                        {"process_id", process_id},
                                        {"trap_signals", trap_signals},

@@ -56,8 +56,8 @@ end
 -- Cells are listed in order from index 1, or keyed by byte from 0; `base` fills in the rest.
 local function from_table(cells)
   local name, codes, size = tostring(cells.name or "custom"), {}, 0
-  local first = (cells[0] ~= nil or cells.base or (#cells ~= 64 and #cells ~= 128 and #cells ~= 256)) and 0
-    or 1
+  local is_list = cells[0] == nil and cells[1] ~= nil and not cells.base
+  local first = is_list and 1 or 0
   local base = cells.base and charset.get(cells.base)
   for byte = 0, base and (base.is_six_bit and 63 or 255) or -1 do
     local text, undefined = base.codec:decode(string.char(byte))
@@ -72,7 +72,7 @@ local function from_table(cells)
       size = math.max(size, index - first + 1)
     end
   end
-  if size ~= 64 and size ~= 128 and size ~= 256 and cells[0] == nil and #cells == size then
+  if is_list and size ~= 64 and size ~= 128 and size ~= 256 then
     fault.misuse("a character table needs 64, 128 or 256 cells, not %d", size)
   end
   size = size <= 64 and 64 or 256

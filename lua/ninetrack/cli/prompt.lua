@@ -56,17 +56,25 @@ end
 local function editing_reader(readline, environment)
   local home = os.getenv("HOME")
   readline.set_options({ histfile = home and home .. "/.ninetrack_history" or "", keeplines = 1000 })
-  readline.set_complete_function(function(line, _, last)
+  readline.set_complete_function(function(line, first, last)
     local typed = line:sub(1, last)
     local word = typed:match("[%w_.:]*$")
     local ok, list = pcall(prompt.completions, word, environment, typed:sub(1, -#word - 1))
     readline.set_completion_append_character("")
+    -- Readline's own idea of the word may start earlier.
+    for i, completion in ipairs(ok and list or {}) do
+      list[i] = typed:sub(first + 1, -#word - 1) .. completion
+    end
     return ok and list or {}
   end)
   return function(text)
     local line, is_done = nil, false
     -- Waiting here rather than inside readline lets Ctrl-C abandon the line.
-    local _ <close> = setmetatable({}, { __close = readline.handler_remove })
+    local _ <close> = setmetatable({}, {
+      __close = function()
+        return is_done or readline.handler_remove() -- a second removal would crash readline
+      end,
+    })
     readline.handler_install(text, function(entered)
       line, is_done = entered, true
       readline.handler_remove()

@@ -5,7 +5,7 @@ local terminal = {
   is_terminal = core.is_terminal,
   printable = core.printable,
   trap_signals = core.trap_signals,
-  wait_for_input = core.wait_for_input,
+  ignore_ctrl_c = core.ignore_ctrl_c,
 }
 
 local PATIENCE, REDRAW, BAR_WIDTH = 0.5, 0.1, 30

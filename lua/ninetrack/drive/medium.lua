@@ -21,17 +21,14 @@ Medium.__index = Medium
 ---@return ninetrack.Medium
 function Medium.new(set)
   local head = set and Head.new(set, { volume = 1 })
-  return setmetatable(
-    {
-      head = head,
-      kept = not set and 0 or nil,
-      passed = 0,
-      spots = { [0] = { volume = 1 } },
-      marks = {},
-      written = {},
-    },
-    Medium
-  )
+  return setmetatable({
+    head = head,
+    kept = not set and 0 or nil,
+    passed = 0,
+    spots = { [0] = { volume = 1 } },
+    marks = {},
+    written = {},
+  }, Medium)
 end
 
 ---@private

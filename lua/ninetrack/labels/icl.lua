@@ -7,7 +7,7 @@ local value = require("ninetrack.value")
 
 local scheme = {}
 
-local HDDR = "\xA2\x49\x32"
+local HDDR, SHORTEST_HEADER = "\xA2\x49\x32", 27
 local NOON_OF_1899_12_31, DAY = -2209032000, 86400
 
 local Header =
@@ -39,7 +39,11 @@ end
 
 local function as_header(head, item)
   for _, frames in ipairs(item.kind == "block" and { "none", "plain", "inverted" } or {}) do
-    if as_words(item.data:sub(1, 4), frames):sub(1, 3) == HDDR and #item.data <= 4096 then
+    if
+      as_words(item.data:sub(1, 4), frames):sub(1, 3) == HDDR
+      and #item.data >= SHORTEST_HEADER
+      and #item.data <= 4096
+    then
       local at, bytes = scheme.table(head.set.settings.icl_labels), as_words(item.data, frames)
       local words = word_list(bytes)
       local days = words[at.date + 1] or 0

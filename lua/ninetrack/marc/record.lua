@@ -77,7 +77,7 @@ local RecordMeta = { __name = "ninetrack.MarcRecord", __tostring = value.show, _
 
 function RecordMeta:__index(key)
   if key == "leader" then
-    return reported(self, ask(self, "leader"))
+    return ask(self, "leader")
   elseif key == "fields" then
     local list = list_of(self)
     for position = 1, #list do

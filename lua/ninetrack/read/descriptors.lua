@@ -51,7 +51,9 @@ end
 
 local function fits_block(found, block)
   if not found.variant.bdw then
-    return follow(found, block, 1, #block)
+    -- A block word before a record word is a damaged block, not one record that holds another.
+    local inner = block_word(block, 1, found.variant) == #block and ibm_word(block, 5, found.variant)
+    return not (inner and inner >= 4 and inner <= #block - 4) and follow(found, block, 1, #block)
   end
   local size = block_word(block, 1, found.variant)
   return size

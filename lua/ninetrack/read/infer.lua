@@ -75,7 +75,7 @@ function infer.charsets(sample)
     offer("latin1", ascii_share, evidence)
   end
   offer("cp037", share_of(bytes, charset.get("cp037"), COMMON), evidence)
-  if not sample.is_raw and bytes ~= "" and not bytes:find("[\64-\255]") then
+  if not (sample.is_raw or sample.has_wide_labels) and bytes ~= "" and not bytes:find("[\64-\255]") then
     local share = share_of(bytes, charset.get("bcd"), COMMON)
     local has_controls = select(2, bytes:gsub("[\1-\8\14-\31]", "")) > #bytes / 50
     offer(

@@ -37,13 +37,13 @@ function reel.close(self)
   self.image:close()
 end
 
-local function open_image(input, limit)
+local function open_image(input, ...)
   if type(input) == "string" and not input:find("%z") then
-    return input, core.open_image("path", input, limit)
+    return input, core.open_image("path", input, ...)
   elseif io.type(input) == "file" then
-    return input == io.stdin and "(standard input)" or "(file)", core.open_image("file", input, limit)
+    return input == io.stdin and "(standard input)" or "(file)", core.open_image("file", input, ...)
   elseif type(input) == "table" and type(input.bytes) == "string" then
-    return "(bytes)", core.open_image("bytes", input.bytes, limit)
+    return "(bytes)", core.open_image("bytes", input.bytes, ...)
   end
   fault.misuse("an image must be a path, an open file or { bytes = string }")
 end
@@ -100,7 +100,7 @@ end
 ---@param settings table
 ---@param opened ninetrack.Reel[] takes the reel at once, so that its owner can close it
 function reel.open(input, settings, opened)
-  local name, image, problem = open_image(input, settings.limits.block)
+  local name, image, problem = open_image(input, settings.limits.block, settings.past_end)
   name = core.printable(name)
   local self = {
     name = name,

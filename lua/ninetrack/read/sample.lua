@@ -54,6 +54,7 @@ return function(set, extent, settings)
     is_whole = item.kind ~= "block",
     container = set.reels[head.volume].image:container(),
     labels = set.labels,
+    has_wide_labels = extent.facts.charset ~= nil and not extent.facts.charset.is_six_bit,
     name = extent.facts.name,
     recfm = extent.facts.recfm,
     buffer_offset = settings.buffer_offset or extent.facts.buffer_offset,

@@ -1,0 +1,180 @@
+local nt = require("ninetrack")
+local support = require("spec.support")
+
+local MARK, unhex = support.MARK, nt.unhex
+
+local function words(...)
+  return string.pack(">" .. ("i3"):rep(select("#", ...)), ...)
+end
+
+local function qualifier(kind, count)
+  return support.pad(words(kind, count or 0), 60, "\0")
+end
+
+local HEADER = unhex("a24932") .. words(0x29C) .. nt.icl.from_text("CENSUS      ") .. words(0, 1, 365, 27833)
+local END_OF_FILE = -0x800000
+
+local function word_lists(tape)
+  return tape
+    :entries()
+    :map(function(entry)
+      return entry.words
+    end)
+    :collect()
+end
+
+describe("an ICL tape", function()
+  local items = { HEADER, MARK, qualifier(2), words(2, 7, 3, -1, 9), MARK, qualifier(END_OF_FILE, 1), MARK }
+
+  for frames, first in pairs({ none = "\xA2\x49\x32", plain = "\40\36\36\50", inverted = "\20\24\24\14" }) do
+    it("is told by its label to have frames: " .. frames, function()
+      local converted = support.list(#items, function(i)
+        return items[i]
+          and (
+            frames == "none" and items[i] or nt.icl.to_frames(items[i], { inverted = frames == "inverted" })
+          )
+      end)
+      assert.equal(first, converted[1]:sub(1, #first))
+      local tape = support.open(support.simh(converted))
+      assert.same({ { 2, 7 }, { 3, -1, 9 } }, word_lists(tape))
+      local file = tape:file(1)
+      assert.same(
+        { "icl", { "00001234" }, "CENSUS", "1976-03-15", frames, {} },
+        { tape.labels, tape.volumes, file.name, file.created, file.labels[1].frames, tape.faults }
+      )
+      assert.same({ 365, 0x800000 }, { file.labels[1].words[8], file.labels[3].words[1] })
+    end)
+  end
+
+  it("finds its structure by position, whatever the sentinels say", function()
+    local tape = support.open(
+      support.simh({
+        HEADER,
+        MARK,
+        qualifier(6),
+        words(9, 9),
+        MARK,
+        qualifier(5),
+        words(8, 8),
+        MARK,
+        qualifier(7),
+        MARK,
+        MARK,
+      })
+    )
+    assert.same(
+      { { { 9, 9 }, { 8, 8 } }, { "unknown-sentinel" }, {} },
+      { word_lists(tape), support.codes(tape, "note"), support.codes(tape) }
+    )
+  end)
+
+  it("stays readable when its structure is not understood", function()
+    local tape = support.open(support.simh({ HEADER, words(9, 9), MARK, words(8, 8), MARK, MARK }))
+    assert.same({ { 9, 9 }, { 8, 8 } }, word_lists(tape))
+  end)
+
+  it("takes another table of label words", function()
+    assert.equal(
+      "US",
+      support.open(support.simh(items), { icl_labels = { name = 3, name_words = 1 } }):file(1).name
+    )
+  end)
+
+  it("round-trips seeded records: batched or not, on seven or nine tracks, over reels", function()
+    for seed = 1, 36 do
+      math.randomseed(seed)
+      local lists = support.list(40, function()
+        local size = math.random(seed % 2 == 0 and 1 or 5, 30)
+        return support.list(size, function(i)
+          return i == 1 and seed % 2 == 0 and size or math.random(-0x800000, 0x7FFFFF)
+        end)
+      end)
+      local frames = ({ "none", "plain", "inverted" })[seed % 3 + 1]
+      local options = {
+        container = seed % 4 == 0 and "icl" or frames == "none" and "simh" or "p7b",
+        reel_size = seed > 18 and 700 or nil,
+      }
+      local image = support.create_file(
+        options,
+        { profile = "icl", name = "DATA", batched = seed % 2 == 0, blksize = 300, frames = frames },
+        "write_entry",
+        support.list(40, function(i)
+          return { words = lists[i] }
+        end)
+      )
+      local tape = support.open(image)
+      assert.same({ lists, {} }, { word_lists(tape), tape.faults }, seed)
+      if options.reel_size then
+        tape = support.open({ image[1] })
+        assert.matches("missing%-reel", tostring(tape))
+      end
+    end
+  end)
+end)
+
+describe("the paper's conversions", function()
+  it("make fullwords and halfwords", function()
+    assert.equal(unhex("00000005 ffffffff ff800000"), nt.icl.to_fullwords(words(5, -1, -0x800000)))
+    assert.equal(unhex("7fff 8000"), nt.icl.to_halfwords(words(32767, -32768)))
+    assert.matches("word 2 does not fit", support.failure(nt.icl.to_halfwords, words(1, 32768)))
+  end)
+
+  it("follow its table of characters, and reverse all 64", function()
+    local TABLE = {
+      [16] = 64,
+      [30] = 75,
+      [12] = 76,
+      [24] = 77,
+      [27] = 78,
+      [22] = 80,
+      [17] = 90,
+      [60] = 91,
+      [26] = 92,
+      [25] = 93,
+      [11] = 94,
+      [29] = 96,
+      [31] = 97,
+      [28] = 107,
+      [21] = 108,
+      [14] = 110,
+      [15] = 111,
+      [10] = 122,
+      [19] = 123,
+      [32] = 124,
+      [23] = 125,
+      [13] = 126,
+      [18] = 127,
+      [33] = 193,
+      [41] = 201,
+      [42] = 209,
+      [50] = 217,
+      [51] = 226,
+      [58] = 233,
+      [0] = 240,
+      [9] = 249,
+    }
+    for code = 0, 63 do
+      local ebcdic = nt.icl.to_ebcdic(words(code))
+      assert.equal(TABLE[code] or ebcdic:byte(4), ebcdic:byte(4))
+      assert.equal(words(code), nt.icl.from_ebcdic(ebcdic))
+    end
+  end)
+
+  it("turn floats into IBM doubles, negative powers of two included, with a signed clamp", function()
+    assert.same(
+      { unhex("c110000000000000 c276a00000000000 0000000000000000"), {} },
+      { nt.icl.to_ibm_floats(unhex("800000000100 896000000107 000000000000")) }
+    )
+    assert.same(
+      { unhex("7fffffffffffffff ffffffffffffffff 4110000000000000"), { 1, 2, 3 } },
+      { nt.icl.to_ibm_floats(unhex("4000000001ff 8000000001ff 400000800101")) }
+    )
+  end)
+
+  it("handle the stop character, and IBM's three bytes in four frames", function()
+    assert.equal("\33\34", nt.icl.to_frames(nt.icl.from_text("AB$C"), { stop = true }))
+    assert.equal("AB$$", nt.icl.to_text(nt.icl.from_frames("\33\98")))
+    assert.equal("\40\36\36\50\63\48", nt.ibm.to_frames("\xA2\x49\x32\xFF"))
+    assert.equal("\xA2\x49\x32\xFF", nt.ibm.from_frames("\40\36\36\50\63\48"))
+  end)
+end)
