@@ -199,16 +199,9 @@ describe("after one injury at a random place", function()
       is_whole = is_whole and found[i] == block
       if block and (starts[i + 1] <= at or starts[i] >= at + removed) then
         while found[next_found] ~= block do
-          local _ = found[next_found] ~= nil
-            or error(
-              ("seed %d: block %d is lost, injured at %d; %s: %s"):format(
-                seed,
-                i,
-                at,
-                tape.container,
-                tape.faults
-              )
-            )
+          if found[next_found] == nil then
+error(("seed %d: block %d is lost, injured at %d: %s"):format(seed, i, at, tape.faults))
+end
           next_found = next_found + 1
         end
       end

@@ -68,24 +68,10 @@ local function editing_reader(readline, environment)
     return ok and list or {}
   end)
   return function(text)
-    local line, is_done = nil, false
-    -- Waiting here rather than inside readline lets Ctrl-C abandon the line.
-    local _ <close> = setmetatable({}, {
-      __close = function()
-        return is_done or readline.handler_remove() -- a second removal would crash readline
-      end,
-    })
-    readline.handler_install(text, function(entered)
-      line, is_done = entered, true
-      readline.handler_remove()
-    end)
-    while not is_done do
-      terminal.wait_for_input()
-      readline.read_char()
-    end
-    if line and line:find("%S") then
-      readline.add_history(line)
-    end
+    -- lua-readline has no safe way to abandon a line, so Ctrl-C does nothing while one is typed.
+    terminal.ignore_ctrl_c(true)
+    local line = readline.readline(text)
+    terminal.ignore_ctrl_c(false)
     return line
   end,
     readline.save_history
