@@ -10,33 +10,46 @@ BUILD ?= build
 
 LUA ?= $(firstword $(shell command -v lua5.4 lua54) lua5.4)
 LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || echo -I/usr/include/lua5.4)
-CFLAGS ?= -O2 -g
+LTO = $(shell echo "int x;" | $(CC) -flto=auto -fPIC -shared -xc - -o /dev/null 2>/dev/null && echo -flto=auto)
+ifeq ($(origin CFLAGS),undefined)
+CFLAGS := -O3 -g $(LTO)
+endif
 WARNINGS = -Wall -Wextra -Wconversion
 SOURCE_FLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Icsrc $(LUA_CFLAGS) $(CPPFLAGS)
-LIBS = -ldeflate -lbz2 -lz -larchive -lnettle -lsqlite3 -lm
+LIBS = -ldeflate -lbz2 -lz -lnettle -lsqlite3 -lm
 
 SOURCES := $(wildcard csrc/*/*.c)
 OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)
 MODULES := $(shell cd lua && find ninetrack -type f)
 CORE = $(BUILD)/lib/ninetrack/core.so
+ARCHIVE = $(BUILD)/lib/ninetrack/archive.so
+COMPILED = $(BUILD)/lib/ninetrack/compiled/argparse.luac
 COMMAND = $(BUILD)/bin/ninetrack
 
 .PHONY: all install install-rock uninstall demo test lint format sanitize fuzz bench dist marc8-table clean
 .DELETE_ON_ERROR:
 
-all: $(CORE) $(COMMAND) $(BUILD)/env
+all: $(CORE) $(ARCHIVE) $(COMPILED) $(COMMAND) $(BUILD)/env
 
 $(BUILD)/obj/%.o: csrc/%.c
 	@mkdir -p $(@D)
 	$(CC) $(SOURCE_FLAGS) $(WARNINGS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c $< -o $@
 
-$(CORE): $(OBJECTS)
+$(CORE): $(filter-out %/archive.o,$(OBJECTS))
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) -shared $(LDFLAGS) $^ $(LIBS) -o $@
 
+$(ARCHIVE): $(filter %/archive.o %/io/stream.o %/io/source.o %/io/system.o %/bytes.o %/fault.o,$(OBJECTS))
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) -shared $(LDFLAGS) $^ -larchive -o $@
+
+$(COMPILED): $(MODULES:%=lua/%) lua/bin/precompile.lua
+	@rm -rf $(@D)
+	@$(LUA) lua/bin/precompile.lua $(@D) $(CURDIR)/lua $(MODULES)
+
 # The launcher, told where its modules are: $(call launcher,LUA_FOLDER,C_FOLDER)
 launcher = { echo '\#!$(LUA)'; \
-	  echo 'package.path, package.cpath = "$(1)/?.lua;$(1)/?/init.lua;" .. package.path, "$(2)/?.so;" .. package.cpath'; \
+	  echo 'package.path, package.cpath = "$(2)/ninetrack/compiled/?.luac;$(1)/?.lua;$(1)/?/init.lua;" .. package.path, "$(2)/?.so;" .. package.cpath'; \
 	  sed 1d lua/bin/ninetrack; }
 
 $(COMMAND): lua/bin/ninetrack Makefile
@@ -51,12 +64,14 @@ $(BUILD)/env: Makefile
 	  echo 'export LUA_PATH_5_4="$(CURDIR)/lua/?.lua;$(CURDIR)/lua/?/init.lua;$${LUA_PATH_5_4:-;}"'; \
 	  echo 'export LUA_CPATH_5_4="$(abspath $(BUILD))/lib/?.so;$${LUA_CPATH_5_4:-;}"'; } > $@
 
-install-rock: $(CORE)
-	install -D -m 755 $(CORE) "$(DESTDIR)$(LIBDIR)/ninetrack/core.so"
+install-rock: $(CORE) $(ARCHIVE)
+	install -d "$(DESTDIR)$(LIBDIR)/ninetrack"
+	install -m 755 $^ "$(DESTDIR)$(LIBDIR)/ninetrack"
 	for module in $(MODULES); do install -D -m 644 lua/$$module "$(DESTDIR)$(LUADIR)/$$module" || exit; done
 
 install: all install-rock
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(DATADIR)/man/man1" "$(DESTDIR)$(DATADIR)/bash-completion/completions"
+	$(LUA) lua/bin/precompile.lua "$(DESTDIR)$(LIBDIR)/ninetrack/compiled" "$(LUADIR)" $(MODULES)
 	$(call launcher,$(LUADIR),$(LIBDIR)) > "$(DESTDIR)$(BINDIR)/ninetrack"
 	chmod 755 "$(DESTDIR)$(BINDIR)/ninetrack"
 	$(COMMAND) --man > "$(DESTDIR)$(DATADIR)/man/man1/ninetrack.1"
@@ -98,7 +113,7 @@ $(BUILD)/fuzz/obj/%.o: csrc/%.c
 	clang $(SOURCE_FLAGS) $(SANITIZERS) -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
 
 $(FUZZERS:%=$(BUILD)/fuzz/%): $(BUILD)/fuzz/%: spec/fuzz/%.c spec/fuzz/fuzz.h $(FUZZ_OBJECTS)
-	clang $(SOURCE_FLAGS) $(SANITIZERS) -fsanitize=fuzzer $< $(FUZZ_OBJECTS) $(LIBS) -o $@
+	clang $(SOURCE_FLAGS) $(SANITIZERS) -fsanitize=fuzzer $< $(FUZZ_OBJECTS) $(LIBS) -larchive -o $@
 
 $(BUILD)/fuzz/seeds: spec/fuzz/seeds.lua all
 	@. $(BUILD)/env && $(LUA) spec/fuzz/seeds.lua $@

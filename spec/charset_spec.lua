@@ -54,16 +54,13 @@ describe("character sets", function()
   it("report an undecodable record with its place", function()
     local tape = support.open_blocks({ "ok", "b\xFF" }, { charset = "ascii", recfm = "U" })
     assert.same({ "ok", "b\u{FFFD}" }, tape:lines():collect())
-    assert.same(
-      { "undecodable", 1, 2, 2, 10 },
-      {
-        tape.faults[1].code,
-        tape.faults[1].file,
-        tape.faults[1].block,
-        tape.faults[1].record,
-        tape.faults[1].offset,
-      }
-    )
+    assert.same({ "undecodable", 1, 2, 2, 10 }, {
+      tape.faults[1].code,
+      tape.faults[1].file,
+      tape.faults[1].block,
+      tape.faults[1].record,
+      tape.faults[1].offset,
+    })
   end)
 end)
 

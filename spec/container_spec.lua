@@ -200,8 +200,8 @@ describe("after one injury at a random place", function()
       if block and (starts[i + 1] <= at or starts[i] >= at + removed) then
         while found[next_found] ~= block do
           if found[next_found] == nil then
-error(("seed %d: block %d is lost, injured at %d: %s"):format(seed, i, at, tape.faults))
-end
+            error(("seed %d: block %d is lost, injured at %d: %s"):format(seed, i, at, tape.faults))
+          end
           next_found = next_found + 1
         end
       end

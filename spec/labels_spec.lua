@@ -51,18 +51,15 @@ describe("ANSI labels", function()
       { tape.labels, tape.volumes, file.recfm, file.lrecl, file.blksize, file.created, file.expires }
     )
     local labels = support.plain(file.labels)
-    assert.same(
-      {
-        id = "VOL1",
-        volume = "TAPE01",
-        accessibility = "",
-        implementation = "MAKER",
-        owner = "THE OWNER",
-        version = "3",
-        raw = VOL1,
-      },
-      labels[1]
-    )
+    assert.same({
+      id = "VOL1",
+      volume = "TAPE01",
+      accessibility = "",
+      implementation = "MAKER",
+      owner = "THE OWNER",
+      version = "3",
+      raw = VOL1,
+    }, labels[1])
     assert.same({
       id = "HDR1",
       name = "DATA",

@@ -46,15 +46,11 @@ describe("the layout notation", function()
   end)
 
   it("can be a Lua table", function()
-    both_ways(
-      {
-        { "n", "uint(1)" },
-        { "rows", { { "v", "packed(1)" } }, count = "n" },
-        { choose = "n", cases = { [1] = { { "one", "text(1)" } } } },
-      },
-      "01 5d c1",
-      '{"n":1,"rows":[{"v":-5}],"one":"A"}'
-    )
+    both_ways({
+      { "n", "uint(1)" },
+      { "rows", { { "v", "packed(1)" } }, count = "n" },
+      { choose = "n", cases = { [1] = { { "one", "text(1)" } } } },
+    }, "01 5d c1", '{"n":1,"rows":[{"v":-5}],"one":"A"}')
   end)
 
   for source, problem in pairs({

@@ -57,7 +57,7 @@ describe("nt.open", function()
     assert.equal("file 1, NUMBERS, FB 4, cp037, profile text", tostring(tape:file("numbers")))
     assert.matches("^damage: %(bytes%): file 1, offset %d+: .* %[cut%-short%]$", tostring(tape.faults[1]))
     assert.equal('{ text = "1   " }', tostring(tape:entries():collect()[1]))
-    assert.matches("no file '7'; it has 1: NUMBERS", support.failure(tape.file, tape, 7))
+    assert.matches("no file '7'; it has 1: NUMBERS", support.failure(tape.file, tape, "7"))
   end)
 end)
 

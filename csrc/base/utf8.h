@@ -49,6 +49,7 @@ static inline bool nt_is_ascii(nt_span bytes) {
   if (bytes.size < 8)
     return nt_ascii_prefix(bytes) == bytes.size;
   uint64_t seen = nt_load_word(bytes.data + bytes.size - 8);
+#pragma GCC unroll 4
   for (size_t at = 0; at + 8 < bytes.size; at += 8)
     seen |= nt_load_word(bytes.data + at);
   return !(seen & NT_EACH_BYTE(0x80));

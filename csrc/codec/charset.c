@@ -142,32 +142,59 @@ void nt_mark_undecodable(nt_undecodable *bad, nt_span bytes, nt_buffer *out) {
   nt_append_utf8(out, NT_REPLACEMENT);
 }
 
+static void decode_byte(const nt_charset *charset, const uint8_t *byte, nt_buffer *out,
+                        nt_undecodable *bad) {
+  if (charset->utf8_size[*byte])
+    nt_append(out, (nt_span){charset->utf8[*byte], charset->utf8_size[*byte]});
+  else
+    nt_mark_undecodable(bad, (nt_span){byte, 1}, out);
+}
+
+static void decode_bytes(const nt_charset *charset, nt_span bytes, nt_buffer *out,
+                         nt_undecodable *bad) {
+  uint8_t *end = nt_reserve(out, 4 * bytes.size + 4);
+  size_t i = 0;
+  for (; end && i < bytes.size && charset->utf8_size[bytes.data[i]]; i++) {
+    uint8_t byte = bytes.data[i];
+    memcpy(end, charset->utf8[byte], 4);
+    end += charset->utf8_size[byte];
+  }
+  if (end)
+    out->size = (size_t)(end - out->data);
+  for (; i < bytes.size; i++)
+    decode_byte(charset, bytes.data + i, out, bad);
+}
+
+enum { STRETCH = 96 * 64, WORTH_A_VECTOR = 192 };
+
+// A stretch is narrowed to ASCII at once. The odd character beyond ASCII is then put in, unless
+// there turn out to be many.
+static void decode_stretch(const nt_charset *charset, nt_span bytes, nt_buffer *out,
+                           nt_undecodable *bad) {
+  uint8_t *end = nt_reserve(out, bytes.size);
+  if (!end || nt_vector()->translate(charset->narrow, bytes.data, end, bytes.size)) {
+    out->size += end ? bytes.size : 0;
+    return;
+  }
+  uint8_t narrow[STRETCH];
+  memcpy(narrow, end, bytes.size);
+  size_t at = 0;
+  for (size_t wide = 0; at < bytes.size && wide < 4 + at / 32; wide++) {
+    size_t run = nt_find((nt_span){narrow + at, bytes.size - at}, 0x80);
+    nt_append(out, (nt_span){narrow + at, run});
+    at += run;
+    if (at < bytes.size)
+      decode_byte(charset, bytes.data + at++, out, bad);
+  }
+  decode_bytes(charset, nt_after(bytes, at), out, bad);
+}
+
 static void decode_table(const nt_charset *charset, nt_span bytes, nt_buffer *out,
                          nt_undecodable *bad) {
-  enum { STRETCH = 4096, WORTH_A_VECTOR = 128 };
   for (size_t size; bytes.size; bytes = nt_after(bytes, size)) {
     size = nt_min(bytes.size, STRETCH);
-    uint8_t *end = nt_reserve(out, 4 * size + 4);
-    if (!end)
-      return;
-    if (size >= WORTH_A_VECTOR && nt_vector()->translate(charset->narrow, bytes.data, end, size)) {
-      out->size += size;
-      continue;
-    }
-    size_t i = 0;
-    for (; i < size && charset->utf8_size[bytes.data[i]]; i++) {
-      uint8_t byte = bytes.data[i];
-      memcpy(end, charset->utf8[byte], 4);
-      end += charset->utf8_size[byte];
-    }
-    out->size = (size_t)(end - out->data);
-    for (; i < size; i++) {
-      uint8_t byte = bytes.data[i];
-      if (charset->utf8_size[byte])
-        nt_append(out, (nt_span){charset->utf8[byte], charset->utf8_size[byte]});
-      else
-        nt_mark_undecodable(bad, nt_slice(bytes, i, 1), out);
-    }
+    (size < WORTH_A_VECTOR ? decode_bytes : decode_stretch)(charset, nt_slice(bytes, 0, size), out,
+                                                            bad);
   }
 }
 

@@ -40,10 +40,13 @@ static bool read_overpunch(uint8_t byte, bool ascii, uint8_t *digit, nt_decimal 
   *digit = (uint8_t)('0' + (byte & 15));
   if (!ascii)
     return read_sign_nibble(byte >> 4, number) && *digit <= '9';
+  number->negative = byte >> 4 == 7;
+  if ((byte >> 4 == 3 || number->negative) && *digit <= '9')
+    return true;
   for (size_t value = 0; value < 10; value++) {
-    number->negative = byte == minus_letters[value] || byte == 0x70 + value;
+    number->negative = byte == minus_letters[value];
     *digit = (uint8_t)('0' + value);
-    if (number->negative || byte == plus_letters[value] || byte == *digit)
+    if (number->negative || byte == plus_letters[value])
       return true;
   }
   return false;

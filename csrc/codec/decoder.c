@@ -52,6 +52,15 @@ nt_span nt_decode_line(nt_decoder *decoder, nt_span record, const nt_framer *fra
   return decoder->trims ? nt_trim_end(text, ' ') : text;
 }
 
+int nt_joining_byte(const nt_decoder *decoder) {
+  const nt_charset *charset = decoder->charset;
+  size_t line_end = nt_find((nt_span){charset->narrow, 256}, '\n');
+  bool defines_all = charset->kind == NT_BYTE_TABLE && !memchr(charset->utf8_size, 0, 256);
+  return defines_all && line_end < 256 && !decoder->trims && !decoder->drops_line_end
+             ? (int)line_end
+             : NT_NO_BYTE;
+}
+
 static void emit_one_key(nt_emitter *emitter, nt_span key, nt_span text) {
   emitter->open(emitter, NULL, NT_UNSHAPED);
   nt_emit_text(emitter, &key, text);

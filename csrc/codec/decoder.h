@@ -20,6 +20,9 @@ typedef struct {
 // With the framer that cut the record, its whole block is translated at once. It may be NULL.
 nt_span nt_decode_line(nt_decoder *decoder, nt_span record, const nt_framer *framer,
                        nt_faults *faults);
+// The line end in the decoder's character set, if records joined by it decode to the same text as
+// they do one by one, with no faults. Otherwise NT_NO_BYTE.
+int nt_joining_byte(const nt_decoder *decoder);
 // False if the record gives no entry.
 bool nt_decode_entry(nt_decoder *decoder, nt_span record, const nt_framer *framer,
                      nt_emitter *emitter, nt_faults *faults);

@@ -10,8 +10,8 @@ static const nt_value null_value = {.kind = NT_NULL_VALUE};
 
 static uint64_t read_bits(const nt_field *field, nt_span record, size_t at, size_t count) {
   if ((at | count) % 8 == 0)
-    return (field->little_endian ? nt_little_endian : nt_big_endian)(record.data + at / 8,
-                                                                     count / 8);
+    return field->little_endian ? nt_little_endian(record.data + at / 8, count / 8)
+                                : nt_big_endian(record.data + at / 8, count / 8);
   uint64_t bits = 0;
   for (size_t i = at; i < at + count; i++)
     bits = bits << 1 | (record.data[i / 8] >> (7 - i % 8) & 1U);
@@ -63,6 +63,8 @@ static nt_value characters_value(nt_plan_runner *runner, const nt_field *field, 
   if (charset->kind == NT_BYTE_TABLE)
     while (bytes.size && charset->narrow[bytes.data[bytes.size - 1]] == ' ')
       bytes.size--;
+  if (charset->keeps_ascii && nt_is_ascii(bytes))
+    return (nt_value){NT_TEXT_VALUE, .text = nt_trim_end(bytes, ' ')};
   nt_undecodable bad = {0};
   nt_decode(charset, bytes, &runner->text, &bad);
   if (bad.count && field->is_one_view)

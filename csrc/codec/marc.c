@@ -33,6 +33,13 @@ static bool has_marc8_shift(nt_span bytes) {
   return at < bytes.size && bytes.data[at] && strchr("(),-$gbps", bytes.data[at]);
 }
 
+static bool has_reference(nt_span bytes) {
+  for (size_t at; (at = nt_find(bytes, '&')) < bytes.size; bytes = nt_after(bytes, at + 1))
+    if (nt_starts_with(nt_after(bytes, at), NT_TEXT("&#x")))
+      return true;
+  return false;
+}
+
 static void choose_charset(nt_marc *marc, nt_span bytes, nt_faults *faults) {
   bool ascii = nt_is_ascii(bytes), valid = true, says_utf8 = bytes.data[CODING_AT] == 'a';
   if (marc->chosen) {
@@ -47,10 +54,10 @@ static void choose_charset(nt_marc *marc, nt_span bytes, nt_faults *faults) {
                 says_utf8 ? "UTF-8" : "MARC-8", is_utf8 ? "UTF-8" : "MARC-8");
   }
   if (marc->charset->kind == NT_MARC8)
-    marc->is_plain =
-        ascii && nt_find(bytes, ESCAPE) == bytes.size && !memmem(bytes.data, bytes.size, "&#x", 3);
+    marc->keeps_ascii = nt_find(bytes, ESCAPE) == bytes.size && !has_reference(bytes);
   else
-    marc->is_plain = ascii && marc->charset->keeps_ascii;
+    marc->keeps_ascii = marc->charset->keeps_ascii;
+  marc->is_plain = ascii && marc->keeps_ascii;
 }
 
 bool nt_marc_open(nt_marc *marc, nt_span bytes, nt_faults *faults) {
@@ -76,7 +83,7 @@ typedef struct {
 } field_reader;
 
 static inline nt_span decode(field_reader *reader, nt_span bytes, nt_buffer *into) {
-  if (reader->marc->is_plain)
+  if (reader->marc->is_plain || (reader->marc->keeps_ascii && nt_is_ascii(bytes)))
     return bytes;
   into->size = 0;
   nt_decode(reader->marc->charset, bytes, into, &reader->bad);

@@ -16,7 +16,8 @@ typedef struct {
   nt_iso_record record;
   nt_iso_dialect dialect;
   const nt_charset *charset;
-  bool is_plain; // its bytes are already their own UTF-8
+  bool keeps_ascii; // its ASCII needs no decoding
+  bool is_plain;    // and it has nothing else
   size_t indicators, code_size;
 } nt_marc;
 

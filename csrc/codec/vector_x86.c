@@ -18,20 +18,32 @@ AVX2 static bool translate_avx2(const uint8_t table[256], const uint8_t *in, uin
     rows[row] = row % 8 ? _mm256_xor_si256(entries, before) : entries;
     before = entries;
   }
+  // Three vectors at a time is as many as the registers hold.
+  enum { LANES = 3 };
   size_t at = 0;
-  for (; at + 32 <= size; at += 32) {
-    __m256i bytes = _mm256_loadu_si256((const void *)(in + at));
-    __m256i index = _mm256_and_si256(bytes, _mm256_set1_epi8(0x7F));
-    __m256i low = _mm256_setzero_si256(), high = low;
-#pragma GCC unroll 8
-    for (size_t row = 0; row < 8; row++) {
-      low = _mm256_xor_si256(low, _mm256_shuffle_epi8(rows[row], index));
-      high = _mm256_xor_si256(high, _mm256_shuffle_epi8(rows[row + 8], index));
-      index = _mm256_sub_epi8(index, _mm256_set1_epi8(16));
+  for (; at + 32 * LANES <= size; at += 32 * LANES) {
+    const __m256i *bytes = (const void *)(in + at);
+    __m256i index[LANES], low[LANES], high[LANES];
+#pragma GCC unroll 3
+    for (size_t i = 0; i < LANES; i++) {
+      index[i] = _mm256_and_si256(_mm256_loadu_si256(bytes + i), _mm256_set1_epi8(0x7F));
+      low[i] = high[i] = _mm256_setzero_si256();
     }
-    __m256i result = _mm256_blendv_epi8(low, high, bytes);
-    seen = _mm256_or_si256(seen, result);
-    _mm256_storeu_si256((void *)(out + at), result);
+#pragma GCC unroll 1
+    for (size_t row = 0; row < 8; row++) {
+#pragma GCC unroll 3
+      for (size_t i = 0; i < LANES; i++) {
+        low[i] = _mm256_xor_si256(low[i], _mm256_shuffle_epi8(rows[row], index[i]));
+        high[i] = _mm256_xor_si256(high[i], _mm256_shuffle_epi8(rows[row + 8], index[i]));
+        index[i] = _mm256_sub_epi8(index[i], _mm256_set1_epi8(16));
+      }
+    }
+#pragma GCC unroll 3
+    for (size_t i = 0; i < LANES; i++) {
+      __m256i result = _mm256_blendv_epi8(low[i], high[i], _mm256_loadu_si256(bytes + i));
+      seen = _mm256_or_si256(seen, result);
+      _mm256_storeu_si256((__m256i *)(void *)(out + at) + i, result);
+    }
   }
   return nt_portable_path.translate(table, in + at, out + at, size - at) &&
          !_mm256_movemask_epi8(seen);

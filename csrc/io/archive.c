@@ -18,27 +18,6 @@ typedef struct {
   uint8_t input[64 << 10];
 } archive_state;
 
-const char *nt_wrapper_name(nt_source *source) {
-  uint8_t bytes[10] = {0};
-  if (nt_source_fill(source, 0, bytes, sizeof bytes) < (ptrdiff_t)sizeof bytes)
-    return NULL;
-  nt_span head = {bytes, sizeof bytes};
-  if (nt_starts_with(head, NT_TEXT("\x1f\x8b\x08")))
-    return "gzip";
-  if (nt_starts_with(head, NT_TEXT("BZh")) && nt_equal(nt_after(head, 4), NT_TEXT("1AY&SY")))
-    return "bzip2";
-  if (nt_starts_with(head, NT_TEXT("\xfd\x37zXZ\0")))
-    return "xz";
-  if (nt_starts_with(head, NT_TEXT("\x28\xb5\x2f\xfd")) ||
-      nt_starts_with(head, NT_TEXT("\x50\x2a\x4d\x18")))
-    return "zstd";
-  if (nt_starts_with(head, NT_TEXT("\x1f\x9d")) && bytes[2] >= 0x89 && bytes[2] <= 0x90)
-    return "compress";
-  if (nt_starts_with(head, NT_TEXT("PK\3\4")) || nt_starts_with(head, NT_TEXT("PK\5\6")))
-    return "zip";
-  return NULL;
-}
-
 static la_ssize_t read_inner(struct archive *archive, void *data, const void **block) {
   archive_state *state = data;
   ptrdiff_t got =

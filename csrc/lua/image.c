@@ -86,24 +86,11 @@ static int wrapper(lua_State *L) {
   return 1;
 }
 
-// The names of a zip's files, each followed by a NUL.
-static int members(lua_State *L) {
+// gunzip(limit). The other wrappers are in ninetrack.archive.
+static int gunzip(lua_State *L) {
   nt_image *image = check_image(L);
-  nt_buffer *names = nt_scratch(L);
-  nt_message error = {{0}};
-  if (!nt_list_members(image->source, names, &error))
-    return nt_push_failure(L, error.text);
-  nt_push_buffer(L, names);
-  return 1;
-}
-
-// unwrap(wrapper_name, member_number, limit)
-static int unwrap(lua_State *L) {
-  nt_image *image = check_image(L);
-  bool gzip = strcmp(luaL_checkstring(L, 2), "gzip") == 0;
-  size_t member = (size_t)luaL_optinteger(L, 3, 0);
-  uint64_t limit = (uint64_t)luaL_checkinteger(L, 4);
-  image->source = gzip ? nt_gzip_source(image->source) : nt_archive_source(image->source, member);
+  uint64_t limit = (uint64_t)luaL_checkinteger(L, 2);
+  image->source = nt_gzip_source(image->source);
   if (!image->source)
     return luaL_error(L, "not enough memory");
   image->source->limit = limit;
@@ -172,9 +159,8 @@ static int stored(lua_State *L) {
 
 void nt_bind_image(lua_State *L) {
   static const luaL_Reg methods[] = {
-      {"wrapper", wrapper}, {"members", members},     {"unwrap", unwrap},
-      {"detect", detect},   {"container", container}, {"size", size},
-      {"stored", stored},   {"close", close_image},   {NULL, NULL}};
+      {"wrapper", wrapper}, {"gunzip", gunzip}, {"detect", detect},     {"container", container},
+      {"size", size},       {"stored", stored}, {"close", close_image}, {NULL, NULL}};
   nt_define_class(L, NT_IMAGE, methods, close_image);
   lua_pushcfunction(L, open_image);
   lua_setfield(L, -2, "open_image");

@@ -3,6 +3,30 @@
 
 typedef enum { BYTES, LINES, ENTRIES, MARC } pump_mode;
 
+static inline void append_line(nt_buffer *out, nt_span line, uint8_t line_end) {
+  uint8_t *end = nt_reserve(out, line.size + 1);
+  if (end) {
+    memcpy(end, line.data, line.size);
+    end[line.size] = line_end;
+    out->size += line.size + 1;
+  }
+}
+
+// Joins a block's worth of records before translating, which leaves their descriptors behind.
+static lua_Integer pump_joined_lines(nt_cursor *cursor, nt_decoder *decoder, nt_sink *sink,
+                                     uint8_t line_end) {
+  enum { BATCH = 16 << 10 };
+  nt_buffer *batch = &decoder->text;
+  lua_Integer count = 0;
+  do {
+    for (batch->size = 0; batch->size < BATCH && nt_cursor_next(cursor); count++)
+      append_line(batch, cursor->framer.record, line_end);
+    nt_decode(decoder->charset, nt_contents(batch), &sink->buffer, &(nt_undecodable){0});
+    sink->buffer.failed |= batch->failed;
+  } while (nt_sink_drain(sink) && batch->size >= BATCH);
+  return count;
+}
+
 static void write_record(pump_mode mode, nt_cursor *cursor, nt_decoder *decoder,
                          nt_output *output) {
   nt_span record = cursor->framer.record;
@@ -11,13 +35,7 @@ static void write_record(pump_mode mode, nt_cursor *cursor, nt_decoder *decoder,
   if (mode == BYTES) {
     nt_append(out, record);
   } else if (mode == LINES) {
-    nt_span line = nt_decode_line(decoder, record, &cursor->framer, &cursor->faults);
-    uint8_t *end = nt_reserve(out, line.size + 1);
-    if (end) {
-      memcpy(end, line.data, line.size);
-      end[line.size] = '\n';
-      out->size += line.size + 1;
-    }
+    append_line(out, nt_decode_line(decoder, record, &cursor->framer, &cursor->faults), '\n');
   } else if (mode == ENTRIES) {
     nt_decode_entry(decoder, record, &cursor->framer, output->emitter, &cursor->faults);
   } else if (nt_marc_open(&decoder->marc, record, &cursor->faults)) {
@@ -28,6 +46,20 @@ static void write_record(pump_mode mode, nt_cursor *cursor, nt_decoder *decoder,
   }
 }
 
+static lua_Integer pump_records(pump_mode mode, nt_cursor *cursor, nt_decoder *decoder,
+                                nt_output *output) {
+  lua_Integer count = 0;
+  while (!nt_has_failed(&output->emitter->error) && nt_cursor_next(cursor)) {
+    write_record(mode, cursor, decoder, output);
+    count++;
+    // A record's faults are heard before it can reach the output.
+    if (cursor->faults.count || nt_has_failed(&output->emitter->error) ||
+        !nt_sink_drain(&output->sink))
+      break;
+  }
+  return count;
+}
+
 // pump(output, mode, decoder) returns how many records it wrote before the cursor needed attention.
 int nt_pump(lua_State *L) {
   static const char *const modes[] = {"bytes", "lines", "entries", "marc", NULL};
@@ -35,17 +67,11 @@ int nt_pump(lua_State *L) {
   nt_output *output = nt_check_output(L, 2);
   pump_mode mode = (pump_mode)luaL_checkoption(L, 3, NULL, modes);
   nt_decoder *decoder = mode == BYTES ? NULL : luaL_checkudata(L, 4, NT_DECODER);
-  lua_Integer count = 0;
+  int line_end = mode == LINES ? nt_joining_byte(decoder) : NT_NO_BYTE;
   output->emitter->faults = &cursor->faults;
-  for (; !nt_has_failed(&output->emitter->error) && nt_cursor_next(cursor); count++) {
-    write_record(mode, cursor, decoder, output);
-    // A record's faults are heard before it can reach the output.
-    if (cursor->faults.count || nt_has_failed(&output->emitter->error) ||
-        !nt_sink_drain(&output->sink)) {
-      count++;
-      break;
-    }
-  }
+  lua_Integer count = line_end == NT_NO_BYTE
+                          ? pump_records(mode, cursor, decoder, output)
+                          : pump_joined_lines(cursor, decoder, &output->sink, (uint8_t)line_end);
   output->emitter->faults = NULL;
   int failure = nt_push_output_failure(L, output);
   if (!failure)

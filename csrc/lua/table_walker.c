@@ -11,7 +11,14 @@ typedef struct {
   bool needs_lua;
 } walker;
 
-static void walk(walker *w, const nt_span *key);
+// Emits the value at `index`. It may leave more on the stack.
+static void walk(walker *w, const nt_span *key, int index, int type);
+
+static nt_span span_at(lua_State *L, int index) {
+  size_t size;
+  const char *data = lua_tolstring(L, index, &size);
+  return (nt_span){(const uint8_t *)data, size};
+}
 
 static bool stopped(const walker *w) { return w->needs_lua || nt_has_failed(&w->emitter->error); }
 
@@ -62,16 +69,17 @@ static bool is_listed(lua_State *L, int form) {
 // Emits the member whose key is on top, and pops it. Returns whether there is one.
 static bool walk_member(walker *w, int table) {
   lua_State *L = w->L;
-  int top = lua_gettop(L);
-  lua_pushvalue(L, top);
-  bool present = lua_rawget(L, table) != LUA_TNIL;
-  if (present) {
-    nt_span key = as_text(w, nt_check_span(L, top));
-    lua_pushvalue(L, top + 1);
-    walk(w, &key);
+  lua_pushvalue(L, -1);
+  int type = lua_rawget(L, table);
+  if (type == LUA_TNIL) {
+    lua_pop(L, 2);
+    return false;
   }
-  lua_settop(L, top - 1);
-  return present;
+  int top = lua_gettop(L);
+  nt_span key = as_text(w, span_at(L, top - 1));
+  walk(w, &key, top, type);
+  lua_settop(L, top - 2);
+  return true;
 }
 
 static void walk_sorted(walker *w, int table, int form, size_t count) {
@@ -114,16 +122,16 @@ static bool is_list(lua_State *L, int table, lua_Integer *count) {
   bool in_range = true;
   lua_Integer length = (lua_Integer)lua_rawlen(L, table);
   for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1)) {
-    in_range &= lua_isinteger(L, -2) && lua_tointeger(L, -2) >= 1 && lua_tointeger(L, -2) <= length;
+    lua_Integer position = lua_type(L, -2) == LUA_TNUMBER ? lua_tointeger(L, -2) : 0;
+    in_range &= position >= 1 && position <= length;
     ++*count;
   }
   return in_range && *count == length;
 }
 
-static void walk_table(walker *w, const nt_span *key) {
+static void walk_table(walker *w, const nt_span *key, int table) {
   lua_State *L = w->L;
   nt_emitter *emitter = w->emitter;
-  int table = lua_gettop(L);
   luaL_checkstack(L, 12, NULL);
   int form = luaL_getmetafield(L, table, "__form");
   lua_Integer count = 0;
@@ -137,45 +145,42 @@ static void walk_table(walker *w, const nt_span *key) {
                    &(nt_value){decimal ? NT_DECIMAL_VALUE : NT_NULL_VALUE,
                                .text = decimal ? nt_check_span(L, -1) : NT_TEXT("")});
   } else if (form == LUA_TTABLE) {
-    walk_object(w, key, table, table + 1, count_keys(L, table));
+    walk_object(w, key, table, lua_gettop(L), count_keys(L, table));
   } else if (!is_list(L, table, &count)) {
     walk_object(w, key, table, 0, count);
   } else {
     emitter->open(emitter, key, NT_LIST);
+    int top = lua_gettop(L);
     for (lua_Integer i = 1; i <= count && !stopped(w); i++) {
-      lua_rawgeti(L, table, i);
-      walk(w, NULL);
+      walk(w, NULL, top + 1, lua_rawgeti(L, table, i));
+      lua_settop(L, top);
     }
     if (!stopped(w))
       emitter->close(emitter, NT_LIST);
   }
 }
 
-// Emits the value on top, and pops it.
-static void walk(walker *w, const nt_span *key) {
+static void walk(walker *w, const nt_span *key, int index, int type) {
   lua_State *L = w->L;
   nt_emitter *emitter = w->emitter;
-  int top = lua_gettop(L), type = lua_type(L, top);
   if (type == LUA_TSTRING)
-    nt_emit_text(emitter, key, as_text(w, nt_check_span(L, top)));
+    nt_emit_text(emitter, key, as_text(w, span_at(L, index)));
   else if (type == LUA_TTABLE)
-    walk_table(w, key);
-  else if (lua_isinteger(L, top))
-    emitter->value(emitter, key, &(nt_value){NT_INTEGER_VALUE, .integer = lua_tointeger(L, top)});
+    walk_table(w, key, index);
+  else if (lua_isinteger(L, index))
+    emitter->value(emitter, key, &(nt_value){NT_INTEGER_VALUE, .integer = lua_tointeger(L, index)});
   else if (type == LUA_TNUMBER)
-    emitter->value(emitter, key, &(nt_value){NT_REAL_VALUE, .real = lua_tonumber(L, top)});
+    emitter->value(emitter, key, &(nt_value){NT_REAL_VALUE, .real = lua_tonumber(L, index)});
   else if (type == LUA_TBOOLEAN)
-    emitter->value(emitter, key, &(nt_value){NT_BOOLEAN_VALUE, .integer = lua_toboolean(L, top)});
+    emitter->value(emitter, key, &(nt_value){NT_BOOLEAN_VALUE, .integer = lua_toboolean(L, index)});
   else
     nt_fail(&emitter->error, "a %s cannot be written%s%.*s", lua_typename(L, type),
             key ? ", at the key " : "", key ? (int)key->size : 0,
             key ? (const char *)key->data : "");
-  lua_settop(L, top - 1);
 }
 
 bool nt_emit_lua_value(lua_State *L, int index, nt_emitter *emitter) {
   walker w = {L, emitter, false};
-  lua_pushvalue(L, index);
-  walk(&w, NULL);
+  walk(&w, NULL, index, lua_type(L, index));
   return !w.needs_lua;
 }

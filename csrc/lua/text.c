@@ -39,9 +39,11 @@ static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
   }
 }
 
+// split(bytes, three marks), or split(bytes, separator, true).
 static int split(lua_State *L) {
   nt_span bytes = nt_check_span(L, 1), marks = nt_check_span(L, 2);
-  luaL_argcheck(L, marks.size >= 1 && marks.size <= 8, 2, "one to eight marks expected");
+  luaL_argcheck(L, marks.size == 1 || (marks.size == 3 && !lua_toboolean(L, 3)), 2,
+                "one byte expected");
   push_split(L, bytes, marks);
   return 1;
 }

@@ -9,7 +9,9 @@ static inline bool is_plain_word(uint64_t word) {
 }
 
 static inline bool is_plain(uint8_t byte) {
-  return byte >= ' ' && byte != '"' && byte != '\\' && byte != 0x7F && byte != 0xC2;
+  static const uint64_t special[4] = {0xFFFFFFFFULL | 1ULL << '"', 1ULL << ('\\' - 64) | 1ULL << 63,
+                                      0, 1ULL << (0xC2 - 192)};
+  return !(special[byte >> 6] >> (byte & 63) & 1);
 }
 
 // Copies as far as the first byte that needs a closer look.
@@ -44,61 +46,87 @@ static size_t append_escape(nt_buffer *out, nt_span text) {
   return size;
 }
 
-static inline void append_string(nt_buffer *out, nt_span text) {
-  uint8_t *end = nt_reserve(out, text.size + 4);
-  if (!end)
-    return;
-  *end++ = '"';
-  for (;;) {
-    size_t plain = copy_plain(text, end);
-    end += plain;
-    if (plain == text.size)
-      break;
-    out->size = (size_t)(end - out->data);
-    text = nt_after(text, plain + append_escape(out, nt_after(text, plain)));
-    end = nt_reserve(out, text.size + 4);
-    if (!end)
-      return;
-  }
-  *end++ = '"';
+// Each event reserves its text's size and this much more, for the punctuation around it.
+enum { PUNCTUATION = 12 };
+
+static inline void commit(nt_buffer *out, const uint8_t *end) {
   out->size = (size_t)(end - out->data);
 }
 
-static inline void begin_item(nt_emitter *json, const nt_span *key) {
-  if (json->after_item)
-    nt_append_byte(json->out, ',');
-  if (key) {
-    append_string(json->out, *key);
-    nt_append_byte(json->out, ':');
+// Goes on from a byte that may need escaping, keeping `spare` bytes of room beyond the text.
+static uint8_t *put_escaped(nt_buffer *out, uint8_t *end, nt_span text, size_t spare) {
+  while (text.size) {
+    commit(out, end);
+    text = nt_after(text, append_escape(out, text));
+    end = nt_reserve(out, text.size + spare);
+    if (!end)
+      return NULL;
+    size_t plain = copy_plain(text, end);
+    end += plain;
+    text = nt_after(text, plain);
+  }
+  return end;
+}
+
+static inline uint8_t *put_string(nt_buffer *out, uint8_t *end, nt_span text, size_t spare) {
+  *end++ = '"';
+  size_t plain = copy_plain(text, end);
+  end = plain == text.size ? end + plain
+                           : put_escaped(out, end + plain, nt_after(text, plain), spare);
+  if (end)
+    *end++ = '"';
+  return end;
+}
+
+// Writes the comma and key, and returns where `size` more bytes can go; NULL if memory has run out.
+static inline uint8_t *begin_item(nt_emitter *json, const nt_span *key, size_t size) {
+  uint8_t *end = nt_reserve(json->out, (key ? key->size : 0) + size + PUNCTUATION);
+  if (!end)
+    return NULL;
+  *end = ',';
+  end += json->after_item;
+  if (key && (end = put_string(json->out, end, *key, size + PUNCTUATION)))
+    *end++ = ':';
+  return end;
+}
+
+static inline void end_item(nt_emitter *json, uint8_t *end) {
+  json->after_item = json->depth > 0;
+  if (end) {
+    *end = '\n';
+    commit(json->out, end + (json->depth == 0));
   }
 }
 
-static inline void end_item(nt_emitter *json) {
-  json->after_item = json->depth > 0;
-  if (json->depth == 0)
-    nt_append_byte(json->out, '\n');
-}
-
 static void open_json(nt_emitter *json, const nt_span *key, int shape) {
-  begin_item(json, key);
-  nt_append_byte(json->out, shape == NT_LIST ? '[' : '{');
+  uint8_t *end = begin_item(json, key, 0);
+  if (end) {
+    *end = shape == NT_LIST ? '[' : '{';
+    commit(json->out, end + 1);
+  }
   json->after_item = false;
   json->depth++;
 }
 
 static void close_json(nt_emitter *json, int shape) {
-  nt_append_byte(json->out, shape == NT_LIST ? ']' : '}');
+  uint8_t *end = nt_reserve(json->out, PUNCTUATION);
+  if (end)
+    *end++ = shape == NT_LIST ? ']' : '}';
   json->depth--;
-  end_item(json);
+  end_item(json, end);
 }
 
 static void value_json(nt_emitter *json, const nt_span *key, const nt_value *value) {
-  begin_item(json, key);
-  if (value->kind == NT_TEXT_VALUE)
-    append_string(json->out, value->text);
-  else
+  bool is_text = value->kind == NT_TEXT_VALUE;
+  uint8_t *end = begin_item(json, key, is_text ? value->text.size : 0);
+  if (end && is_text) {
+    end = put_string(json->out, end, value->text, PUNCTUATION);
+  } else if (end) {
+    commit(json->out, end);
     nt_append_scalar(json, json->out, value);
-  end_item(json);
+    end = nt_reserve(json->out, PUNCTUATION);
+  }
+  end_item(json, end);
 }
 
 void nt_json_init(nt_emitter *emitter, nt_buffer *out) {

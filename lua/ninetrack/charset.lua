@@ -103,12 +103,15 @@ local function by_name(name)
   return wrap(ALIASES[key] or name, codec)
 end
 
-local known = setmetatable({}, { __mode = "k" })
+local known = {}
 
 ---A character set, from its name, a table of characters, or a .lua file that returns one.
 ---@param source string|table|ninetrack.Charset
 ---@return ninetrack.Charset
 function charset.get(source)
+  if known[source] then
+    return known[source]
+  end
   options.expect(source, "string|table", "a character set")
   if getmetatable(source) == Charset then
     return source --[[@as ninetrack.Charset]]
@@ -122,7 +125,7 @@ function charset.get(source)
     options.expect(cells, "table", "what " .. source .. " returns")
     return from_table(options.merge({ name = source }, cells))
   end
-  known[source] = known[source] or by_name(source)
+  known[source] = by_name(source)
   return known[source]
 end
 

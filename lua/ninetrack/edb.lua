@@ -32,8 +32,8 @@ function edb.entry(status, kind, level, fields)
     descriptors = terms,
     headings = false,
   }
-  for _, field in ipairs(fields) do
-    local tag, values = field.tag, field.values
+  for i = 1, #fields do
+    local tag, values = fields[i].tag, fields[i].values
     local element = tags.BY_TAG[tag]
     if element then
       -- A repeated tag adds to the values of the first.
@@ -44,8 +44,8 @@ function edb.entry(status, kind, level, fields)
       entry[element.key] = element.read(seen[tag])
     elseif tag == GENERAL or tag == SPLIT then
       splits = splits + (tag == SPLIT and 1 or 0)
-      for _, text in ipairs(values) do
-        terms[#terms + 1] = descriptors.parse(text, tag == SPLIT and splits or 0)
+      for n = 1, #values do
+        terms[#terms + 1] = descriptors.parse(values[n], tag == SPLIT and splits or 0)
       end
     end
   end

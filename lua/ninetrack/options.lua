@@ -37,6 +37,9 @@ end
 ---@param rule ninetrack.Rule
 ---@param name string what to call the value in the message
 function options.expect(value, rule, name)
+  if rule == type(value) then
+    return
+  end
   for _, choice in ipairs(type(rule) == "table" and rule or {}) do
     if value == choice then
       return
@@ -71,7 +74,9 @@ function options.check(given, rules, more)
       local known = options.sorted_keys(options.merge(rules, more and more()))
       fault.misuse("unknown option '%s'; the options here are %s", tostring(key), table.concat(known, ", "))
     end
-    options.expect(value, rule, "the option " .. key)
+    if rule ~= type(value) then
+      options.expect(value, rule, "the option " .. key)
+    end
   end
   return options.merge(given)
 end

@@ -197,7 +197,8 @@ end
 function Stream:flat_map(expand)
   options.expect(expand, "function", "flat_map's argument")
   return derive(self, "items", function(next_item)
-    local list, index = {}, 0
+    local nothing = {}
+    local list, index = nothing, 0
     return function()
       index = index + 1
       while list[index] == nil do
@@ -205,8 +206,8 @@ function Stream:flat_map(expand)
         if item == nil then
           return nil
         end
-        list, index = expand(item, about) or {}, 1
-        if type(list) ~= "table" or (list[1] == nil and next(list) ~= nil) then
+        list, index = expand(item, about) or nothing, 1
+        if list ~= nothing and (type(list) ~= "table" or (list[1] == nil and next(list) ~= nil)) then
           fault.misuse("flat_map's function must return a list")
         end
       end

@@ -85,6 +85,12 @@ local function file_at(self, number)
     local extent = set:locate(count > 0 and file.measure(set.files[count]).after or { volume = 1 }, count + 1)
     local found = extent and file.new(self, set, extent)
     set.files[count + 1], set.ended = set.files[count + 1] or found, set.ended or not extent
+    if set.settings.one_pass and count > 1 then
+      set.files[count - 1] = false
+    end
+  end
+  if set.files[number] == false then
+    fault.misuse("file %d has gone by; open the tape without one_pass", number)
   end
   return set.files[number]
 end
@@ -110,13 +116,13 @@ function Tape:file(which)
     return found
   end
   local names, alike = {}, nil
-  for each in tape.each_file(self) do
-    if each.name == which then
-      return each
-    end
+  for each in type(which) == "string" and tape.each_file(self) or function() end do
     -- A label keeps only the last 17 characters of a longer name.
     alike = alike
       or (type(which) == "string" and (each.name or ""):upper() == which:upper():sub(-17) and each)
+    if each.name == which or (alike and sets[self].settings.one_pass) then
+      return each
+    end
     names[#names + 1] = #names < 10 and each.name ~= "" and each.name or nil
   end
   local count = #sets[self].files

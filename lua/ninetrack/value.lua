@@ -5,6 +5,8 @@ local options = require("ninetrack.options")
 
 local value = {}
 
+local split, getmetatable, rawget, type = core.split, getmetatable, rawget, type
+
 value.null = setmetatable({}, {
   __name = "ninetrack.null",
   __form = "null",
@@ -121,10 +123,7 @@ end
 ---@param separator string one byte
 ---@return string[]
 function value.split(text, separator)
-  if type(text) ~= "string" or type(separator) ~= "string" or #separator ~= 1 then
-    fault.misuse("split takes a string and a separator of one byte")
-  end
-  return core.split(text, separator)
+  return split(text, separator, true)
 end
 
 ---Bytes as lower-case hexadecimal.

@@ -54,17 +54,14 @@ describe("the command", function()
       { "aws", "ibm", { "VOL001" }, 6, 4, {} },
       { map.container, map.labels, map.volumes, map.blocks, map.marks, map.faults }
     )
-    assert.same(
-      { 1, "DECK", 1, 240, "text", false },
-      {
-        map.files[1].number,
-        map.files[1].name,
-        map.files[1].blocks,
-        map.files[1].bytes,
-        map.files[1].profile,
-        map.files[1].past_end,
-      }
-    )
+    assert.same({ 1, "DECK", 1, 240, "text", false }, {
+      map.files[1].number,
+      map.files[1].name,
+      map.files[1].blocks,
+      map.files[1].bytes,
+      map.files[1].profile,
+      map.files[1].past_end,
+    })
   end)
 
   it("explains a map, and suggests a command that works", function()

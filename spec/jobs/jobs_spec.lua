@@ -51,14 +51,11 @@ describe("extract", function()
       "001-ESCAPE.txt 002-ESCAPE.bin 002-ESCAPE.lengths 002-ESCAPE.txt 003.bin 003.lengths manifest.json ",
       (support.shell("LC_ALL=C ls -A " .. folder):gsub("\n", " "))
     )
-    assert.same(
-      { "plain\n", "\1\2\3", "2\n1\n" },
-      {
-        support.read(folder .. "/001-ESCAPE.txt"),
-        support.read(folder .. "/003.bin"),
-        support.read(folder .. "/003.lengths"),
-      }
-    )
+    assert.same({ "plain\n", "\1\2\3", "2\n1\n" }, {
+      support.read(folder .. "/001-ESCAPE.txt"),
+      support.read(folder .. "/003.bin"),
+      support.read(folder .. "/003.lengths"),
+    })
     local manifest = json.decode(support.read(folder .. "/manifest.json"))
     assert.same(
       { sha256(image), "HDR1", 2 },
@@ -129,15 +126,12 @@ describe("pack", function()
     local text = ("café ¬ line\n\n"):rep(9000) .. "last\n"
     local expected = pack(text)
     local tape = support.open(expected, { trim = true })
-    assert.same(
-      { "ibm", "NOTES.TXT", "1980-01-02", text },
-      {
-        tape.labels,
-        tape:file(1).name,
-        tape:file(1).created,
-        table.concat(tape:lines():collect(), "\n") .. "\n",
-      }
-    )
+    assert.same({ "ibm", "NOTES.TXT", "1980-01-02", text }, {
+      tape.labels,
+      tape:file(1).name,
+      tape:file(1).created,
+      table.concat(tape:lines():collect(), "\n") .. "\n",
+    })
     local crlf = text:gsub("\n", "\r\n")
     for _, saved in ipairs({
       "\xEF\xBB\xBF" .. text,

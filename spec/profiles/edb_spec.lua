@@ -83,14 +83,11 @@ describe("an EDB entry", function()
     })
     assert.same({ term = "RATIO 1:2", split = 0, labels = {} }, found.descriptors[2])
     assert.same({ term = "COST", split = 2, labels = { "Q1" } }, found.descriptors[8])
-    assert.same(
-      {
-        { heading = "IRON", qualifiers = {} },
-        { heading = "TIN", qualifiers = { "USES", "WEAR" } },
-        { heading = "ZINC", qualifiers = { "USES" } },
-      },
-      found.headings
-    )
+    assert.same({
+      { heading = "IRON", qualifiers = {} },
+      { heading = "TIN", qualifiers = { "USES", "WEAR" } },
+      { heading = "ZINC", qualifiers = { "USES" } },
+    }, found.headings)
   end)
 
   it("reads the TIC font in 8-bit and 7-bit form, and takes a replacement", function()

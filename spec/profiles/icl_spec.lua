@@ -47,21 +47,19 @@ describe("an ICL tape", function()
   end
 
   it("finds its structure by position, whatever the sentinels say", function()
-    local tape = support.open(
-      support.simh({
-        HEADER,
-        MARK,
-        qualifier(6),
-        words(9, 9),
-        MARK,
-        qualifier(5),
-        words(8, 8),
-        MARK,
-        qualifier(7),
-        MARK,
-        MARK,
-      })
-    )
+    local tape = support.open(support.simh({
+      HEADER,
+      MARK,
+      qualifier(6),
+      words(9, 9),
+      MARK,
+      qualifier(5),
+      words(8, 8),
+      MARK,
+      qualifier(7),
+      MARK,
+      MARK,
+    }))
     assert.same(
       { { { 9, 9 }, { 8, 8 } }, { "unknown-sentinel" }, {} },
       { word_lists(tape), support.codes(tape, "note"), support.codes(tape) }

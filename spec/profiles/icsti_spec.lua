@@ -157,15 +157,12 @@ describe("the ICSTI writer", function()
     )
     assert.matches(
       "not in descending order",
-      support.failure(
-        write,
+      support.failure(write, {
         {
-          {
-            order = "descending",
-            elements = { { tag = "000001", value = 1 }, { tag = "000002", value = 1 } },
-          },
-        }
-      )
+          order = "descending",
+          elements = { { tag = "000001", value = 1 }, { tag = "000002", value = 1 } },
+        },
+      })
     )
   end)
 end)

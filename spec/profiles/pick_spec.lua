@@ -48,20 +48,17 @@ describe("Pick labels", function()
     local found =
       support.open(support.simh({ label("PARTS quarterly list"), block("_X"), MARK })):file(1).labels[1]
     found.raw = nil
-    assert.same(
-      {
-        id = "L",
-        blksize = 500,
-        time = "09:15:00",
-        created = "1986-08-06",
-        created_raw = "06 AUG 1986",
-        text = "PARTS quarterly list",
-        name = "PARTS",
-        heading = "quarterly list",
-        reel = 1,
-      },
-      support.plain(found)
-    )
+    assert.same({
+      id = "L",
+      blksize = 500,
+      time = "09:15:00",
+      created = "1986-08-06",
+      created_raw = "06 AUG 1986",
+      text = "PARTS quarterly list",
+      name = "PARTS",
+      heading = "quarterly list",
+      reel = 1,
+    }, support.plain(found))
   end)
 
   local data = block("1^a^|_X")
@@ -125,16 +122,12 @@ describe("a T-DUMP", function()
         support.simh({ label("F"), stream:sub(1, cut), stream:sub(cut + 1), MARK }),
         { profile = "tdump" }
       )
-      assert.same(
-        {
-          { id = "1", attributes = { "ab" } },
-          { id = "", attributes = { "" } },
-          { id = "id", attributes = {} },
-          { id = "x", attributes = { { "", "" }, "" } },
-        },
-        found,
-        cut
-      )
+      assert.same({
+        { id = "1", attributes = { "ab" } },
+        { id = "", attributes = { "" } },
+        { id = "id", attributes = {} },
+        { id = "x", attributes = { { "", "" }, "" } },
+      }, found, cut)
       assert.same({}, codes)
     end
   end)
@@ -213,36 +206,28 @@ describe("a T-DUMP", function()
       out:file({ profile = "tdump", name = "EMPTY" })
       out:file({ profile = "tdump", name = "FULL" }):write_entry(ITEM)
     end))
-    assert.same(
-      { "tdump", 0, 1, {} },
-      {
-        tape:file(1).profile,
-        tape:file(1):entries():count(),
-        tape:file("FULL"):entries():count(),
-        tape.faults,
-      }
-    )
+    assert.same({ "tdump", 0, 1, {} }, {
+      tape:file(1).profile,
+      tape:file(1):entries():count(),
+      tape:file("FULL"):entries():count(),
+      tape.faults,
+    })
   end)
 
   describe("or a BASIC tape", function()
     it("drops padding, passes labels, and reports data hidden by FF", function()
-      local found, codes = entries(
-        support.simh({
-          label("B"),
-          pad(marked("a^b"), 500),
-          label("MID"),
-          pad(marked("c_"), 500),
-          pad(marked("d_lost"), 500),
-          MARK,
-        })
-      )
-      assert.same(
-        {
-          { { attributes = { "a", "b" } }, { attributes = { "c" } }, { attributes = { "d" } } },
-          { "hidden-data" },
-        },
-        { found, codes }
-      )
+      local found, codes = entries(support.simh({
+        label("B"),
+        pad(marked("a^b"), 500),
+        label("MID"),
+        pad(marked("c_"), 500),
+        pad(marked("d_lost"), 500),
+        MARK,
+      }))
+      assert.same({
+        { { attributes = { "a", "b" } }, { attributes = { "c" } }, { attributes = { "d" } } },
+        { "hidden-data" },
+      }, { found, codes })
     end)
 
     it("round-trips on each medium, and refuses null and oversize blocks", function()
@@ -314,19 +299,16 @@ describe("a dictionary", function()
   it("names and types the attributes, and keeps the rest", function()
     for _, which in ipairs({ 1, "DICT SALES", "auto" }) do
       local found, codes, tape = entries(image, { dict = which }, 2)
-      assert.same(
+      assert.same({
         {
-          {
-            id = "7",
-            ZIP = "07273",
-            ITEM = { "pen", "ink" },
-            PRICE = { 1.5, "oops" },
-            WHEN = "1968-01-01",
-            attribute_5 = "kept",
-          },
+          id = "7",
+          ZIP = "07273",
+          ITEM = { "pen", "ink" },
+          PRICE = { 1.5, "oops" },
+          WHEN = "1968-01-01",
+          attribute_5 = "kept",
         },
-        found
-      )
+      }, found)
       assert.same({ {}, { "unconverted" } }, { codes, support.codes(tape, "note") })
     end
   end)

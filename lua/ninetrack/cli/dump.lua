@@ -22,7 +22,7 @@ return {
   run = function(args, session)
     local target = session:target(nil, args)
     local tape <close> = session:open(args, { one_pass = true })
-    session:choose(tape, args.file)
+    args.file = session:choose(tape, args.file).number
     nt.dump(tape, flags.pick(args, "file blocks records octal words six_bit")):save(target)
   end,
 }

@@ -63,7 +63,7 @@ local function editing_reader(readline, environment)
     readline.set_completion_append_character("")
     -- Readline's own idea of the word may start earlier.
     for i, completion in ipairs(ok and list or {}) do
-      list[i] = typed:sub(first + 1, -#word - 1) .. completion
+      list[i] = typed:sub(first, -#word - 1) .. completion
     end
     return ok and list or {}
   end)

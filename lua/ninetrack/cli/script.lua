@@ -32,7 +32,7 @@ local function gather(ok, first, ...)
   if not ok then
     error(first, 0)
   elseif select("#", ...) == 0 then
-    return is_list_of_entries(first) and first or first and { first }
+    return first and (is_list_of_entries(first) and first or { first })
   end
   local results, entries = table.pack(first, ...), {}
   for i = 1, results.n do

@@ -21,14 +21,17 @@ local IS_HEADING = {
   [("S"):byte()] = true,
   [("X"):byte()] = true,
 }
-local QUALIFIER = ("Q"):byte()
+local QUALIFIER, BLANK = ("Q "):byte(1, 2)
 
 ---@param text string
 ---@param split integer 0 for a general descriptor
 ---@return {term: string, split: integer, labels: string[]}
 function descriptors.parse(text, split)
-  local term, found = descriptor:match(text)
-  return setmetatable({ term = term, split = split, labels = found }, Descriptor)
+  local term, found = text, nil
+  if text:find(":", 1, true) or text:byte() == BLANK then
+    term, found = descriptor:match(text)
+  end
+  return setmetatable({ term = term, split = split, labels = found or {} }, Descriptor)
 end
 
 ---Each heading with its qualifiers. A split's terms go only with each other and the general ones.
@@ -36,8 +39,10 @@ end
 ---@return {heading: string, qualifiers: string[]}[]
 function descriptors.headings(list)
   local headings, wanting, qualifying = {}, {}, {}
-  for _, each in ipairs(list) do
-    for _, name in ipairs(each.labels) do
+  for i = 1, #list do
+    local each = list[i]
+    for n = 1, #each.labels do
+      local name = each.labels[n]
       local letter, number = name:byte(), tonumber(name:sub(2))
       if IS_HEADING[letter] then
         headings[#headings + 1] = setmetatable({ heading = each.term, qualifiers = {} }, Heading)

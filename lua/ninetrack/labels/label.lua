@@ -72,14 +72,16 @@ function label.parse(raw)
   local codec = raw.charset.codec
   local parsed = { id = raw.id, raw = codec:decode(raw.bytes) }
   for _, field in ipairs(layout and layout.fields or {}) do
-    local text = codec:decode(raw.bytes:sub(field.offset + 1, field.offset + field.size))
+    local first, last = field.offset + 1, field.offset + field.size
+    local text = #parsed.raw == #raw.bytes and parsed.raw:sub(first, last)
+      or codec:decode(raw.bytes:sub(first, last))
     if field.kind == "number" then
       parsed[field.name] = read_number(raw, field, text)
     elseif field.kind == "date" then
       local never = field.name == "expires" and text:find("^ 9936[56]$")
       parsed[field.name], parsed[field.name .. "_raw"] = never and "never" or core.label_date(text), text
     else
-      parsed[field.name] = text:match("^(.-)[ %z]*$")
+      parsed[field.name] = text:match("^.*[^ %z]") or ""
     end
   end
   return setmetatable(parsed, layout and layout.shape or value.shape({ "id", "raw" }))

@@ -78,8 +78,8 @@ local function declared_format(hdr2, is_ibm)
   return hdr2.format:match("^[UDS]$")
 end
 
-local function describe(head, labels)
-  local hdr1, hdr2 = find(labels, "HDR1") or {}, find(labels, "HDR2")
+local function describe(head, labels, hdr1)
+  local hdr2 = find(labels, "HDR2")
   local is_ibm = labels[1].standard == "ibm"
   local facts = { name = hdr1.name, created = hdr1.created, expires = hdr1.expires, padded = not is_ibm }
   facts.charset = labels[1].charset.name == "latin1" and "ascii" or labels[1].charset
@@ -131,7 +131,7 @@ function standard.open_file(head)
     local has_header = not labels[#labels].id:find("^[VU][OV]L")
     labels = table.move(labels, 1, #labels, #volume_labels + 1, volume_labels)
     if has_header and not is_blank then
-      local facts = describe(head, labels)
+      local facts = describe(head, labels, hdr1 or {})
       pass_mark(head, "header")
       return {
         facts = facts,

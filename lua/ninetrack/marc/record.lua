@@ -70,13 +70,16 @@ local function matcher(tag)
 end
 
 local function is_untouched(self)
-  return self[BYTES] and not self[LIST] and next(self, NUMBER) == nil
+  return self[BYTES] and next(self, NUMBER) == nil
 end
 
 local RecordMeta = { __name = "ninetrack.MarcRecord", __tostring = value.show, __rows = tabular }
 
 function RecordMeta:__index(key)
-  if key == "leader" then
+  local method = Record[key]
+  if method then
+    return method
+  elseif key == "leader" then
     return ask(self, "leader")
   elseif key == "fields" then
     local list = list_of(self)
@@ -86,7 +89,6 @@ function RecordMeta:__index(key)
     self.fields = list
     return list
   end
-  return Record[key]
 end
 
 function RecordMeta:__form()
@@ -137,13 +139,11 @@ end
 ---@param code? string
 ---@return string?
 function Record:get(tag, code)
-  if
-    type(code) == "string"
-    and type(tag) == "string"
-    and is_untouched(self)
-    and not tag:find("x", 1, true)
-  then
-    return (reported(self, ask(self, "find", tag, code)))
+  if code and self[BYTES] and next(self, NUMBER) == nil then
+    local text, faults = self[SOURCE].decoder:find(self[BYTES], tag, code)
+    if text or not tag:find("x", 1, true) then
+      return faults and reported(self, text, faults) or text
+    end
   end
   return self:get_all(tag, code)[1]
 end
@@ -229,12 +229,13 @@ function record.decoder(context, chosen)
     core.decoder({ kind = "marc", charset = chosen and charset.get(chosen).codec, shapes = SHAPES })
   local pass = context.pass
   local source, cursor = { decoder = decoder, pass = pass }, pass.cursor
+  local check, place = decoder.check, cursor.place
   return function(bytes)
-    local is_record, faults = decoder:check(bytes)
+    local is_record, faults = check(decoder, bytes)
     if faults then
       pass:report(faults)
     end
-    local offset, block, number = cursor:place()
+    local offset, block, number = place(cursor)
     return is_record and setmetatable({ bytes, source, offset, block, number }, RecordMeta) or nil
   end, { entries = decoder, marc = decoder }
 end

@@ -73,16 +73,20 @@ local function check(record, entry, context)
   context.state.file_number = number or previous
 end
 
+local function is_plain(bytes)
+  return not bytes:find(ESCAPE, 1, true) and utf8.len(bytes) == #bytes
+end
+
 local function decode(record, context)
   local tags, data = dialect:parse(record, context)
   if not tags then
     return nil
   end
-  local fields = {}
-  for i, tag in ipairs(tags) do
-    local bytes = data[i]
-    local is_plain = utf8.len(bytes) == #bytes and not bytes:find(ESCAPE, 1, true)
-    local values = nt.split(is_plain and bytes or read_text(bytes, tag, context), SEPARATOR)
+  local fields, is_all_plain = {}, is_plain(record)
+  for i = 1, #tags do
+    local tag, bytes = tags[i], data[i]
+    local values =
+      nt.split((is_all_plain or is_plain(bytes)) and bytes or read_text(bytes, tag, context), SEPARATOR)
     fields[i] = setmetatable({ tag = tag, values = values }, Field)
   end
   local entry = nt.edb.entry(record:sub(6, 6), record:sub(7, 7), record:sub(8, 8), fields)

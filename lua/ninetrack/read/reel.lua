@@ -49,7 +49,7 @@ local function open_image(input, ...)
 end
 
 local function choose_member(self, wanted)
-  local listing, problem = self.image:members()
+  local listing, problem = require("ninetrack.archive").members(self.image)
   if not listing then
     fault.fail("unreadable", "%s: %s", self.name, problem)
   end
@@ -88,7 +88,8 @@ local function unwrap(self, settings)
       number, name = choose_member(self, not self.member and settings.member or nil)
       self.member, self.name = name, self.name .. ":" .. core.printable(name)
     end
-    self.image:unwrap(wrapper, number, settings.limits.inflated)
+    local peel = wrapper == "gzip" and self.image.gunzip or require("ninetrack.archive").unwrap
+    peel(self.image, settings.limits.inflated, number)
     table.insert(self.wrappers, wrapper)
   end
   if settings.member and not self.member then

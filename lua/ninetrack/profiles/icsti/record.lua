@@ -54,17 +54,28 @@ function Entry.__index.get(self, tag)
   end
 end
 
+local tag_names = setmetatable({}, {
+  __index = function(names, number)
+    local name = ("%06X"):format(number)
+    names.count = (rawget(names, "count") or 0) + 1
+    names[number] = names.count < 10000 and name or nil
+    return name
+  end,
+})
+
 local numbers = {}
 
 local function number_type(coding, size)
+  if numbers[coding] and numbers[coding][size] then
+    return numbers[coding][size]
+  end
   numbers[coding] = numbers[coding] or {}
-  local notation = not numbers[coding][size]
-    and (
-      coding == "packed" and size <= 16 and ("packed(%d)"):format(2 * size - 1)
-      or coding == "integer" and size <= 8 and ("int(%d)"):format(size)
-      or coding == "float" and (size == 4 or size == 8) and ("ibm_float(%d)"):format(size)
-    )
-  numbers[coding][size] = numbers[coding][size] or (notation and nt.number(notation))
+  local notation = (
+    coding == "packed" and size <= 16 and ("packed(%d)"):format(2 * size - 1)
+    or coding == "integer" and size <= 8 and ("int(%d)"):format(size)
+    or coding == "float" and (size == 4 or size == 8) and ("ibm_float(%d)"):format(size)
+  )
+  numbers[coding][size] = notation and nt.number(notation)
   return numbers[coding][size]
 end
 
@@ -205,7 +216,7 @@ function icsti.decode(record, context, depth)
   for at = directory + 1, #record, ENTRY_SIZE do
     local number, flags, size, position = string.unpack(">I3BI2I2", record, at)
     local tag, short_size, coding =
-      ("%06X"):format(number), flags & 7, CODINGS[(token == 0 and flags or token) >> 4]
+      tag_names[number], flags & 7, CODINGS[(token == 0 and flags or token) >> 4]
     local bytes = short_size > 0 and record:sub(at + 4, at + 3 + math.min(short_size, 4))
       or record:sub(base + position + 1, base + position + size)
     state.allowance = state.allowance - #bytes
