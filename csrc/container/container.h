@@ -40,6 +40,8 @@ typedef struct {
   bool ended;
 } nt_position;
 
+typedef enum { NT_PADDING_UNKNOWN, NT_PADDED, NT_UNPADDED } nt_padding;
+
 typedef struct nt_container nt_container;
 
 typedef struct {
@@ -48,7 +50,7 @@ typedef struct {
   size_t block_limit;
   bool reads_past_end; // of the medium
   // Learnt while reading, since the deciding block may come late.
-  enum { NT_PADDING_UNKNOWN, NT_PADDED, NT_UNPADDED } padding;
+  nt_padding padding;
   bool compressed, links_back;
 } nt_image;
 

@@ -95,7 +95,11 @@ typedef struct {
 
 static injury survey(nt_reader *reader, uint64_t start) {
   bool found;
+  // The injury itself may be what settled the padding, so either kind is looked for.
+  nt_padding settled = reader->image->padding;
+  reader->image->padding = NT_PADDING_UNKNOWN;
   injury seen = {.next_block = find_block(reader, start + 1, &found)};
+  reader->image->padding = settled;
   seen.at_end = !found;
   seen.marks_start = seen.next_block;
   uint32_t word = MARK;

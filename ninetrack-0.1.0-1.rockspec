@@ -1,0 +1,41 @@
+rockspec_format = "3.0"
+package = "ninetrack"
+version = "0.1.0-1"
+source = {
+  -- `make dist` builds this archive.
+  url = "ninetrack-0.1.0.tar.gz",
+  dir = "ninetrack-0.1.0",
+}
+description = {
+  summary = "Gets data off old magnetic-tape images",
+  detailed = [[
+Reads and writes SIMH, AWS, HET and other tape images, with ANSI, IBM, Pick and ICL labels.
+Gets past damage, and converts MARC, DOE EDB, ICSTI, Pick and binary records to JSON, CSV and SQLite.]],
+  license = "MIT",
+}
+supported_platforms = { "linux" }
+dependencies = { "lua >= 5.4, < 5.5", "lpeg >= 1.0", "argparse >= 0.7" }
+external_dependencies = {
+  ARCHIVE = { header = "archive.h", library = "archive" },
+  BZIP2 = { header = "bzlib.h", library = "bz2" },
+  DEFLATE = { header = "libdeflate.h", library = "deflate" },
+  NETTLE = { header = "nettle/sha2.h", library = "nettle" },
+  SQLITE = { header = "sqlite3.h", library = "sqlite3" },
+  ZLIB = { header = "zlib.h", library = "z" },
+}
+build = {
+  type = "make",
+  build_pass = false,
+  install_target = "install-rock",
+  install_variables = {
+    BUILD = "build/rock",
+    LUA_CFLAGS = "-I$(LUA_INCDIR)",
+    CPPFLAGS = "-I$(ARCHIVE_INCDIR) -I$(BZIP2_INCDIR) -I$(DEFLATE_INCDIR) -I$(NETTLE_INCDIR) "
+      .. "-I$(SQLITE_INCDIR) -I$(ZLIB_INCDIR)",
+    LDFLAGS = "-L$(ARCHIVE_LIBDIR) -L$(BZIP2_LIBDIR) -L$(DEFLATE_LIBDIR) -L$(NETTLE_LIBDIR) "
+      .. "-L$(SQLITE_LIBDIR) -L$(ZLIB_LIBDIR)",
+    LIBDIR = "$(LIBDIR)",
+    LUADIR = "$(LUADIR)",
+  },
+  install = { bin = { ninetrack = "lua/bin/ninetrack" } },
+}

@@ -1,0 +1,104 @@
+local support = require("spec.support")
+
+local pages = { "README.md" }
+for path in support.peer("ls docs/*.md"):gmatch("%S+") do
+  pages[#pages + 1] = path
+end
+
+local manual = table.concat(support.list(#pages, function(i)
+  return support.read(pages[i])
+end))
+
+-- A page's `lua` blocks run in order in one folder. One that opens with "-- NAME.lua" is saved
+-- under that name instead. In a `console` block, the lines after each command must be among what
+-- it prints, and "> " lines are typed into the shell that the command before them starts.
+local function run_console(block, folder)
+  for command, rest in ("\n" .. block .. "\n$ "):gmatch("%$ ([^\n]+)(.-\n)%f[$]") do
+    local typed, expected = {}, {}
+    for line in rest:gmatch("[^\n]+") do
+      table.insert(line:find("^>>? ") and typed or expected, (line:gsub("^>>? ", "")))
+    end
+    local out = support.shell(
+      "cd %s && { %s; } 2>&1 <%s; echo status $?",
+      folder,
+      command,
+      support.file(table.concat(typed, "\n"))
+    )
+    assert.matches("status 0\n$", out)
+    local at = 1
+    for _, line in ipairs(expected) do
+      at = line == "..." and at or out:find(line, at, true)
+      assert(at, ("`%s` did not print\n%s\nbut\n%s"):format(command, line, out))
+    end
+  end
+end
+
+describe("the manual", function()
+  for _, path in ipairs(pages) do
+    local text = support.read(path)
+    if text:find("```lua") or text:find("```console") then
+      it("has examples that run, in " .. path, function()
+        local folder = support.folder()
+        support.peer('ln -s "$PWD/examples" %s/examples', folder)
+        support.shell("lua5.4 examples/write_tape.lua %s/demo.aws", folder)
+        for language, block in text:gmatch("\n```(%a+)\n(.-)\n```") do
+          local name = block:match("^%-%- ([%w_-]+%.lua)\n")
+          if name then
+            support.write(folder .. "/" .. name, block)
+          elseif language == "lua" then
+            local _, errors, status =
+              support.shell("cd %s && lua5.4 -l nt=ninetrack %s", folder, support.file(block))
+            assert.equal(0, status, errors)
+          elseif language == "console" then
+            run_console(block, folder)
+          end
+        end
+      end)
+    end
+
+    it("has links that lead somewhere, in " .. path, function()
+      for target in text:gmatch("%]%(([^)#]+)") do
+        assert.is_not_nil(io.open((path:match("^.*/") or "") .. target), target)
+      end
+      assert.matches("^# ", text)
+    end)
+  end
+
+  it("documents every public function, and so does help()", function()
+    for name in pairs(require("ninetrack.help").catalogue()) do
+      assert.is_not_nil(manual:find("`" .. name .. "(", 1, true), name .. " is not in the manual")
+      assert.matches("^[^\n]+\n  %u", require("ninetrack").help(name))
+    end
+  end)
+
+  it("documents every flag, option and fault code", function()
+    for flag in support.run("--man"):gsub("\\%-", "-"):gmatch("%-%-%a[%w-]+") do
+      assert.is_not_nil(manual:find(flag, 1, true), flag .. " is not in the manual")
+    end
+    for _, rules in ipairs({
+      require("ninetrack.tape").OPTIONS,
+      require("ninetrack.writer").OPTIONS,
+      require("ninetrack.write.plan").OPTIONS,
+      require("ninetrack.profile").option_rules(),
+    }) do
+      for option in pairs(rules) do
+        assert.is_not_nil(manual:find("`" .. option .. "[` ]"), option .. " is not in the manual")
+      end
+    end
+    local source, faults =
+      support.peer("cat csrc/*/*.c $(find lua -name '*.lua')"), support.read("docs/faults.md")
+    for _, before in ipairs({
+      "NT_%u+,%s*",
+      '"note",%s*',
+      '"damage",%s*',
+      "[.:]fail%(%s*",
+      "note%(%s*",
+      ":damage%(%s*",
+      "code = ",
+    }) do
+      for code in source:gmatch(before .. '"(%l[%l-]+)",') do
+        assert.is_not_nil(faults:find("`" .. code .. "`", 1, true), code .. " is not in docs/faults.md")
+      end
+    end
+  end)
+end)

@@ -1,0 +1,21 @@
+// What the fuzz targets share. The first bytes of an input choose its parameters.
+#pragma once
+
+#include <stdlib.h>
+
+#include "base/utf8.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static inline uint8_t take_byte(nt_span *input) {
+  uint8_t byte = input->size ? input->data[0] : 0;
+  *input = nt_after(*input, input->size > 0);
+  return byte;
+}
+
+static inline void require(bool holds) {
+  if (!holds)
+    abort();
+}
+
+static inline void require_utf8(nt_span text) { require(nt_utf8_prefix(text) == text.size); }

@@ -1,0 +1,33 @@
+// Parses and repairs an ISO 2709 record, and writes it in every form.
+#include "codec/marc.h"
+
+#include "fuzz.h"
+#include "output/csv.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  static nt_marc marc;
+  static nt_csv csv;
+  if (!marc.utf8.name[0])
+    nt_marc_init(&marc, NULL);
+  nt_faults faults = {0};
+  nt_sink sink;
+  nt_sink_init(&sink);
+  if (nt_marc_open(&marc, (nt_span){data, size}, &faults)) {
+    nt_emitter emitter;
+    nt_json_init(&emitter, &sink.buffer);
+    nt_marc_emit(&marc, &emitter, &faults);
+    nt_marcxml_init(&emitter, &sink.buffer);
+    nt_marc_emit(&marc, &emitter, &faults);
+    nt_csv_init(&csv, &sink, true);
+    nt_marc_emit(&marc, &csv.emitter, &faults);
+    nt_csv_finish(&csv);
+    nt_csv_free(&csv);
+    require_utf8(nt_contents(&sink.buffer));
+    nt_span text;
+    nt_marc_find(&marc, NT_TEXT("245"), NT_TEXT("a"), &text, &faults);
+    nt_marc_copy(&marc, &sink.buffer, &(nt_message){{0}});
+  }
+  nt_marc_free(&marc);
+  nt_sink_close(&sink);
+  return 0;
+}
