@@ -149,9 +149,13 @@ lint: $(STYLUA)
 	  $$compiler $(SOURCE_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(filter %.c,$(C_FILES)) || exit; done
 	echo $(filter %.c,$(C_FILES)) | xargs -n 8 -P 2 sh -c 'clang-tidy --quiet "$$@" -- $(SOURCE_FLAGS) 2>/dev/null' tidy
 
+# The source archive, and the .src.rock that holds it. `luarocks pack` would need the archive at a URL.
+ROCKSPEC := $(wildcard ninetrack-*.rockspec)
+
 dist:
 	@mkdir -p $(BUILD)
 	git archive --prefix=ninetrack-$(VERSION)/ -o $(BUILD)/ninetrack-$(VERSION).tar.gz HEAD
+	zip -qj -FS $(BUILD)/$(ROCKSPEC:.rockspec=.src.rock) $(ROCKSPEC) $(BUILD)/ninetrack-$(VERSION).tar.gz
 
 marc8-table:
 	perl csrc/codec/marc8_table.pl > csrc/codec/marc8_table.inc

@@ -94,7 +94,7 @@ describe("the manual", function()
       "[.:]fail%(%s*",
       "note%(%s*",
       ":damage%(%s*",
-      "code = ",
+      "%f[%w]code = ",
     }) do
       for code in source:gmatch(before .. '"(%l[%l-]+)",') do
         assert.is_not_nil(faults:find("`" .. code .. "`", 1, true), code .. " is not in docs/faults.md")

@@ -68,7 +68,8 @@ describe("the example", function()
 
   it("edb_ris exports references", function()
     assert.matches(
-      "^TY  %- JOUR\r\nID  %- 80:000001\r\nAU  %- Doe, J.\r\nTI  %- One\r\nPY  %- 1980\r\nKW  %- COAL\r\n.*ER  %- \r\n$",
+      "^TY  %- JOUR\r\nID  %- 80:000001\r\nAU  %- Doe, J.\r\nTI  %- One\r\n"
+        .. "PY  %- 1980\r\nKW  %- COAL\r\n.*ER  %- \r\n$",
       (lua("edb_ris.lua " .. first))
     )
   end)
@@ -91,13 +92,10 @@ describe("the example", function()
   end)
 
   it("icsti_columns makes a column of each tag", function()
-    local image = tape_of(
-      { profile = "icsti" },
-      {
-        { elements = { { tag = "000100", value = "Химия" }, { tag = "000200", value = 7 } } },
-        { available = false },
-      }
-    )
+    local image = tape_of({ profile = "icsti" }, {
+      { elements = { { tag = "000100", value = "Химия" }, { tag = "000200", value = 7 } } },
+      { available = false },
+    })
     assert.equal("000100.1,000200.1\nХимия,7\n", convert(image, "icsti_columns.lua", "--to csv"))
   end)
 
@@ -153,12 +151,13 @@ describe("the example", function()
       )
       local program = [[mkfifo %s; setsid %s & for i in $(seq 600); do
         [ "$(cat %s/work/joblog | wc -l)" -gt 6 ] && break; sleep 0.1; done
-      kill -KILL -$!; wait; exec 3<>%s; rm %s; cp "%s" %s]]
-      support.shell(program, stuck, recipe, folder, stuck, stuck, images[1], stuck)
+      pkill -KILL -s $!; wait; rm %s; cp "%s" %s]]
+      support.shell(program, stuck, recipe, folder, stuck, images[1], stuck)
       assert.is_nil(support.read(folder .. "/work/archive.db"))
       support.shell("ASAN_OPTIONS=detect_leaks=0 " .. recipe)
       local rows = support.peer(
-        [[sqlite3 %s/work/archive.db "SELECT sound, name, faults, failure LIKE '%%No such file%%', count(*) FROM archive GROUP BY 1, 2, 3, 4"]],
+        [[sqlite3 %s/work/archive.db "SELECT sound, name, faults, failure LIKE '%%No such file%%',
+          count(*) FROM archive GROUP BY 1, 2, 3, 4"]],
         folder
       )
       assert.equal("|||1|1\n0|DECK|missing-trailer||1\n1|DECK|||12\n", rows)

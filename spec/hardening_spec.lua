@@ -205,12 +205,14 @@ describe("misuse from Lua", function()
         local record = tape:entries():collect()[1]
         return {
           tape = tape, file = tape:file(1), stream = tape:lines(), record = record, field = record.fields[1],
-          writer = nt.create(io.tmpfile()):file(), output = nt.output(io.tmpfile()), drive = nt.drive(tape, { output = io.tmpfile() }),
+          writer = nt.create(io.tmpfile()):file(), output = nt.output(io.tmpfile()),
+          drive = nt.drive(tape, { output = io.tmpfile() }),
           layout = nt.layout("a int(1)[*]\n"), number = nt.number("packed(3)"), charset = nt.charset("IBM939"),
           decimal = nt.decimal(1), dialect = nt.iso2709(), dictionary = nt.pick.dictionary({}),
         }
       end
-      local odd = { false, -1, 3, math.maxinteger, 0 / 0, "", "\0\255", "abcdef", {}, { {} }, { "x" }, io.tmpfile(), coroutine.create(print) }
+      local odd = { false, -1, 3, math.maxinteger, 0 / 0, "", "\0\255", "abcdef", {}, { {} }, { "x" },
+        io.tmpfile(), coroutine.create(print) }
       local calls = 0
       for name, action in pairs(require("ninetrack.help").catalogue()) do
         local own = objects()[name:match("^%%a+")]
@@ -231,14 +233,13 @@ describe("misuse from Lua", function()
   it("works in several Lua states at once", function()
     local host = support.path("states")
     support.peer(
-      "cc spec/support/states.c $(pkg-config --cflags --libs lua5.4 2>/dev/null || echo -I/usr/include/lua5.4 -llua5.4) -pthread -o %s",
+      "cc spec/support/states.c $(pkg-config --cflags --libs lua5.4 2>/dev/null "
+        .. "|| echo -I/usr/include/lua5.4 -llua5.4) -pthread -o %s",
       host
     )
-    local script = support.file(
-      ("for _ = 1, 30 do assert(require('ninetrack').open({ bytes = %q }):entries():save(io.tmpfile()) == 3) end"):format(
-        image
-      )
-    )
+    local script = support.file(([[for _ = 1, 30 do
+        assert(require("ninetrack").open({ bytes = %q }):entries():save(io.tmpfile()) == 3)
+      end]]):format(image))
     assert.same({ "", "", 0 }, { support.shell("%s %s", host, script) })
   end)
 end)

@@ -81,15 +81,8 @@ describe("LuaRocks", function()
 
   with("luarocks")("installs from a .src.rock, and finds the profile of another rock", function()
     local source, elsewhere, tree = checkout(), support.folder(), support.folder()
-    support.peer(
-      CLEAN .. "make -s -C %s dist && cp %s/build/*.tar.gz %s %s",
-      source,
-      source,
-      ROCKSPEC,
-      elsewhere
-    )
-    luarocks(elsewhere, "pack %s", ROCKSPEC)
-    support.peer("rm -rf %s/csrc %s/*.tar.gz", source, elsewhere)
+    support.peer(CLEAN .. "make -s -C %s dist && mv %s/build/*.src.rock %s", source, source, elsewhere)
+    support.peer("rm -rf %s/csrc %s/build", source, source)
     luarocks(elsewhere, "install --tree %s *.src.rock", tree)
     assert_works(tree)
     luarocks(source .. "/examples/rock", "make --tree %s", tree)

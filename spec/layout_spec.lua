@@ -29,8 +29,8 @@ describe("the layout notation", function()
   end)
 
   it("chooses by a record-type field", function()
-    local source =
-      'kind text(1)\nchoose kind {\n "A" {\n x int(1)\n y int(1)\n }\n "B" {\n y int(1)\n x int(2)\n }\n else {\n other bytes(1)\n }\n}\nlast int(1)\n'
+    local source = 'kind text(1)\nchoose kind {\n "A" {\n x int(1)\n y int(1)\n }\n'
+      .. ' "B" {\n y int(1)\n x int(2)\n }\n else {\n other bytes(1)\n }\n}\nlast int(1)\n'
     both_ways(source, "c1 0102 09", '{"kind":"A","x":1,"y":2,"last":9}')
     both_ways(source, "c2 010002 09", '{"kind":"B","y":1,"x":2,"last":9}')
     both_ways(source, "c3 ff 09", '{"kind":"C","other":"ff","last":9}')
@@ -136,8 +136,8 @@ describe("a copybook", function()
 001800                     DEPENDING ON N INDEXED BY IX.
 ]]
   local HEX = "d6 4040 12345d 7f f7f6f0f3 60f1f2 40f14bf560 0002 f8f9"
-  local JSON =
-    '{"KIND":"O","AMOUNTS":{"NET":-123.45,"THOUS":7000},"WHEN-NUM":7603,"WHEN-PARTS":{"YY":76,"MM":3},"DELTA":-12,"SHOWN":" 1.5-","N":2,"LINE-NO":[8,9]}'
+  local JSON = '{"KIND":"O","AMOUNTS":{"NET":-123.45,"THOUS":7000},"WHEN-NUM":7603,'
+    .. '"WHEN-PARTS":{"YY":76,"MM":3},"DELTA":-12,"SHOWN":" 1.5-","N":2,"LINE-NO":[8,9]}'
 
   it(
     "reads levels, pictures, usages, signs, OCCURS, REDEFINES, sequence columns and continuations",

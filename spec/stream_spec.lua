@@ -102,13 +102,20 @@ describe("a stream", function()
   end)
 
   it("is closed by its loop on break and on error", function()
-    for _, leave in ipairs({ function() end, error }) do
+    for _, leave in ipairs({
+      function()
+        return true
+      end,
+      error,
+    }) do
       local records, state, _, closer = file:records()
       local step
       pcall(function()
         for _ in records, state, nil, closer do
           step = getmetatable(records).__call
-          return leave()
+          if leave() then
+            return
+          end
         end
       end)
       assert.matches("the stream is closed", support.failure(step))

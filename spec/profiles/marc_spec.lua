@@ -29,7 +29,8 @@ describe("a MARC record", function()
   it("is MARC-in-JSON, with a leader that says Unicode", function()
     local record = read(iso2709({ { "001", "id" }, { "245", "1 \31a\xE2e" } }))[1]
     assert.equal(
-      '{"leader":"00060nam a2200049   4500","fields":[{"001":"id"},{"245":{"ind1":"1","ind2":" ","subfields":[{"a":"e\u{301}"}]}}]}',
+      '{"leader":"00060nam a2200049   4500","fields":[{"001":"id"},'
+        .. '{"245":{"ind1":"1","ind2":" ","subfields":[{"a":"e\u{301}"}]}}]}',
       nt.json(record)
     )
   end)

@@ -101,7 +101,8 @@ end
 function flags.open_options(args)
   local settings = flags.pick(
     args,
-    "container labels member recfm lrecl buffer_offset bdw rdw_little_endian rdw_exclusive charset profile past_end layout trim dict account pick_file"
+    "container labels member recfm lrecl buffer_offset bdw rdw_little_endian rdw_exclusive "
+      .. "charset profile past_end layout trim dict account pick_file"
   )
   settings.limits = {}
   for _, pair in ipairs(args.limit or {}) do

@@ -24,7 +24,7 @@ local function as_text(bytes, set)
     glyphs = {}
     for byte = 0, 255 do
       local text, problem = set:decode(string.char(byte))
-      local shows = not problem and core.printable(text) == text and text ~= "\u{AD}"
+      local shows = not problem and core.printable(text) == text and text ~= "\u{AD}" and text ~= "\u{A0}"
       glyphs[string.char(byte)] = shows and text or "."
     end
     glyph_tables[set] = glyphs
@@ -38,7 +38,8 @@ end
 
 -- Seven-track data has one six-bit frame in each byte; other words are three whole bytes.
 local function format_line(bytes, style)
-  local cells, frames = {}, bytes
+  local cells = {}
+  local frames
   if style.words then
     local whole = bytes .. ("\0"):rep(-#bytes % style.word_size)
     local words = style.is_frames and core.frames_to_word(whole) or whole

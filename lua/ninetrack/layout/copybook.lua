@@ -232,12 +232,12 @@ end
 
 local function to_field(item, usage, sign, native)
   usage, sign = item.usage or usage, item.sign or sign
-  local field, problem = { type = "group", fields = {} }, nil
+  local field = { type = "group", fields = {} }
   if #item.members > 0 and item.picture then
     error({ line = item.line, message = "a group cannot have a picture" })
   elseif #item.members == 0 then
-    field, problem = types.read(type_of(item, usage, sign, native))
-    field = field or error({ line = item.line, message = problem })
+    local typed, problem = types.read(type_of(item, usage, sign, native))
+    field = typed or error({ line = item.line, message = problem })
     field = item.name and field or { type = "skip", bits = field.bits, is_blank = true }
   end
   local viewed = {}

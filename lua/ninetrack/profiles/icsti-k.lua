@@ -10,7 +10,8 @@ local function geometry(context)
   if not (given.name_size and given.length_size and given.length_counts) or given.length_size > 4 then
     context:fail(
       "bad-argument",
-      "type K has no published widths; give the options name_size, length_size (1 to 4) and length_counts (value, name or all)"
+      "type K has no published widths; give the options name_size, length_size (1 to 4) "
+        .. "and length_counts (value, name or all)"
     )
   end
   local name, length = "c" .. given.name_size, "I" .. given.length_size

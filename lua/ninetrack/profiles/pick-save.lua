@@ -139,7 +139,8 @@ local function read_segment(segment, context)
   elseif kind ~= "X" then
     context:damage(
       "foreign-segment",
-      "a segment of type '%s' is not R83's and is left out; this may be another vendor's save, which can be read as records",
+      "a segment of type '%s' is not R83's and is left out; "
+        .. "this may be another vendor's save, which can be read as records",
       kind
     )
   end

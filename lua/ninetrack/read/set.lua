@@ -9,7 +9,7 @@ local reel = require("ninetrack.read.reel")
 ---@class ninetrack.Scheme
 ---@field recognise fun(head: ninetrack.Head): string?, string? the kind of labels and the volume's name
 ---@field open_file fun(head: ninetrack.Head): ninetrack.Extent? leaves the head at the data
----@field close_section fun(head: ninetrack.Head, extent: ninetrack.Extent, section: ninetrack.Section): ninetrack.Section?
+---@field close_section fun(head: ninetrack.Head, extent: ninetrack.Extent, part: ninetrack.Section): ninetrack.Section?
 ---@field labels? fun(extent: ninetrack.Extent): table[]
 
 ---The part of a file on one reel.
