@@ -19,9 +19,11 @@ external_dependencies = {
   ARCHIVE = { header = "archive.h", library = "archive" },
   BZIP2 = { header = "bzlib.h", library = "bz2" },
   DEFLATE = { header = "libdeflate.h", library = "deflate" },
+  LZMA = { header = "lzma.h", library = "lzma" },
   NETTLE = { header = "nettle/sha2.h", library = "nettle" },
   SQLITE = { header = "sqlite3.h", library = "sqlite3" },
   ZLIB = { header = "zlib.h", library = "z" },
+  ZSTD = { header = "zstd.h", library = "zstd" },
 }
 build = {
   type = "make",
@@ -31,9 +33,9 @@ build = {
     BUILD = "build/rock",
     LUA_CFLAGS = "-I$(LUA_INCDIR)",
     CPPFLAGS = "-I$(ARCHIVE_INCDIR) -I$(BZIP2_INCDIR) -I$(DEFLATE_INCDIR) -I$(NETTLE_INCDIR) "
-      .. "-I$(SQLITE_INCDIR) -I$(ZLIB_INCDIR)",
+      .. "-I$(SQLITE_INCDIR) -I$(ZLIB_INCDIR) -I$(LZMA_INCDIR) -I$(ZSTD_INCDIR)",
     LDFLAGS = "-L$(ARCHIVE_LIBDIR) -L$(BZIP2_LIBDIR) -L$(DEFLATE_LIBDIR) -L$(NETTLE_LIBDIR) "
-      .. "-L$(SQLITE_LIBDIR) -L$(ZLIB_LIBDIR)",
+      .. "-L$(SQLITE_LIBDIR) -L$(ZLIB_LIBDIR) -L$(LZMA_LIBDIR) -L$(ZSTD_LIBDIR)",
     LIBDIR = "$(LIBDIR)",
     LUADIR = "$(LUADIR)",
   },

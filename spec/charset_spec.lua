@@ -109,3 +109,25 @@ describe("MARC-8", function()
     )
   end)
 end)
+
+describe("iconv", function()
+  it("is not allowed to substitute a character", function()
+    for name, text in pairs({ IBM930 = "café", ["EUC-JP"] = "¥" }) do
+      assert.is_nil((nt.charset(name):encode(text)))
+    end
+    assert.equal("\xC6\xFC", nt.charset("EUC-JP"):encode("日"))
+  end)
+
+  it("gives valid text and a problem for bad bytes, and gets back in step", function()
+    for _, case in ipairs({
+      { "UTF-16BE", "0041 d800 0042 0043", "^A\u{FFFD}BC$" },
+      { "UCS-4", "40404040 00000041", "^\u{FFFD}.*A$" },
+      { "CP949", "41 a2e8", "^A\u{FFFD}$" },
+    }) do
+      local text, problem = nt.charset(case[1]):decode(nt.unhex(case[2]))
+      assert.matches(case[3], text)
+      assert.is_number(utf8.len(text))
+      assert.is_string(problem)
+    end
+  end)
+end)

@@ -280,46 +280,14 @@ describe("damage", function()
   end)
 end)
 
-describe("compression around an image", function()
-  local items = support.list(3000, function(i)
-    return support.pad("BLOCK " .. i, 1600)
-  end)
-  local image = support.file(support.simh(items), "a.tap")
-
-  for _, tool in ipairs({ "gzip", "bzip2", "xz", "zstd" }) do
-    support.with(tool, it, pending)("peels " .. tool .. ", goes back, and reports a cut", function()
-      local packed = support.peer("%s -c < %s", tool, image)
-      local tape = support.open(packed)
-      assert.same({ tool }, tape:map().reels[1].compression)
-      assert.same(items, support.items(tape))
-      tape = support.open(packed:sub(1, -20))
-      tape:map()
-      assert.is_number(tape.fault_counts["bad-compression"])
-    end)
-  end
-
-  support.with("gzip", it, pending)("checks gzip's CRC", function()
-    local packed = support.peer("gzip -c < %s", image)
-    local tape = support.open(packed:sub(1, -9) .. "XXXX" .. packed:sub(-4))
-    assert.same(items, support.items(tape))
-    assert.same({ "bad-compression" }, support.codes(tape))
-  end)
-
-  support.with("zip", it, pending)("lists a zip's members, and reads the one picked", function()
-    local folder = support.folder()
-    support.write(folder .. "/bände.tap", support.simh({ CARD, MARK }))
-    support.peer(
-      "cd %s && cp %s big.tap && zip -q one.zip big.tap && zip -q two.zip big.tap bände.tap",
-      folder,
-      image
-    )
-    assert.same(items, support.items(assert(nt.open(folder .. "/one.zip"))))
-    local _, problem, code = nt.open(folder .. "/two.zip")
-    assert.equal("choose-member", code)
-    assert.matches("1 big.tap, 2 bände.tap", problem)
-    for _, member in ipairs({ 2, "bände.tap" }) do
-      assert.same({ CARD, MARK }, support.items(assert(nt.open(folder .. "/two.zip", { member = member }))))
-    end
-    assert.equal(CARD, (support.shell("cat %s/two.zip | ninetrack cat - --member 2 --as blocks", folder)))
+describe("a zeroed hole in a SIMH image", function()
+  it("is reported with its size, though the lengths on its two sides agree", function()
+    local image = support.simh(support.list(20, function()
+      return CARD
+    end))
+    local tape = support.open(image:sub(1, 300) .. ("\0"):rep(512) .. image:sub(813))
+    assert.equal(14, #support.items(tape))
+    assert.same({ "bad-framing", "skipped-bytes" }, support.codes(tape))
+    assert.matches("^528 bytes", tape.faults[2].message)
   end)
 end)

@@ -197,6 +197,27 @@ describe("misuse from Lua", function()
     assert.matches("closed", support.failure(out.write, out, {}))
   end)
 
+  it("cannot crash by discarding an output from a finalizer, in mid-entry", function()
+    local entry, out = {}, assert(nt.output(support.path("a.csv")))
+    for i = 1, 3000 do
+      entry["k" .. i] = ("\xFF"):rep(600) .. i
+    end
+    collectgarbage()
+    setmetatable({}, {
+      __gc = function()
+        out:discard()
+      end,
+    })
+    assert.matches(
+      "closed",
+      support.failure(function()
+        while true do
+          out:write(entry)
+        end
+      end)
+    )
+  end)
+
   it("cannot crash any public function with arguments of the wrong kind", function()
     local program = support.file(([[
       local nt = require("ninetrack")

@@ -366,3 +366,27 @@ describe("peers", function()
     end
   end)
 end)
+
+describe("a labelled tape that has lost an end", function()
+  local image = support.create_file({}, { name = "DECK" }, "write_line", { "A" })
+
+  local function notes(bytes)
+    local tape = support.open(bytes)
+    tape:map()
+    return table.concat(
+      support.list(#tape.faults, function(i)
+        return tape.faults[i].message
+      end),
+      "\n"
+    )
+  end
+
+  it("says so if the closing mark is gone", function()
+    assert.equal("", notes(image))
+    assert.matches("files may be missing", notes(image:sub(1, -5)))
+  end)
+
+  it("suggests its labels if the first ones are gone", function()
+    assert.matches("try %-%-labels ibm", notes(("\0"):rep(264) .. image:sub(265)))
+  end)
+end)

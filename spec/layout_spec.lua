@@ -243,3 +243,38 @@ describe("a copybook", function()
     end)
   end
 end)
+
+describe("a copybook from the wild", function()
+  local function decoded(source, hex)
+    local entry, problem = nt.layout(source):decode(unhex(hex))
+    return nt.json(entry), problem
+  end
+
+  it("counts by the field that OF names", function()
+    local source =
+      "01 R.\n05 H. 10 N PIC 9.\n05 G. 10 N PIC 9.\n05 T PIC X OCCURS 0 TO 3 DEPENDING ON N OF %s.\n"
+    both_ways(source:format("H IN R"), "f2 f1 c1c2", '{"H":{"N":2},"G":{"N":1},"T":["A","B"]}')
+    assert.matches("no earlier field", support.failure(nt.layout, source:format("ELSEWHERE")))
+  end)
+
+  it("may have an FD and names that repeat", function()
+    both_ways(
+      "FD F RECORDING MODE IS F.\n01 R.\n05 FILLER. 10 NM PIC X.\n05 FILLER. 10 NM PIC X.\n",
+      "c1c2",
+      '{"NM":"A","NM_2":"B"}'
+    )
+  end)
+
+  it("takes a record that fits any of its 01s, and no other", function()
+    local source = "01 HEAD. 05 DAY PIC 99.\n01 SALE. 05 SUM PIC S9(5) COMP-3.\n"
+    assert.same({ '{"HEAD":{"DAY":12},"SALE":{"SUM":null}}' }, { decoded(source, "f1f2") })
+    assert.same({ '{"HEAD":{"DAY":null},"SALE":{"SUM":-5}}' }, { decoded(source, "00005d") })
+    assert.matches("fit none", (select(2, decoded(source, "00aa5d"))))
+    assert.matches("has 1 bytes", (select(2, decoded(source, "f1"))))
+  end)
+
+  it("reads a blank zoned number as null, but not a partly blank one", function()
+    assert.same({ '{"N":null}' }, { decoded("01 N PIC 99.\n", "4040") })
+    assert.matches("not a zoned decimal", (select(2, decoded("01 N PIC 99.\n", "f140"))))
+  end)
+end)

@@ -205,3 +205,36 @@ describe("an output file", function()
     end
   end)
 end)
+
+describe("an output that would mislead", function()
+  it("is refused by its extension, unless the format is named", function()
+    assert.matches("does not write .xlsx", support.failure(saved, { { a = 1 } }, "a.xlsx"))
+    assert.equal("a\n1\n", (saved({ { a = 1 } }, "a.xlsx", { format = "csv" })))
+    assert.matches(
+      "does not write .gz",
+      support.failure(function()
+        assert(nt.create(support.path("a.aws.gz")))
+      end)
+    )
+  end)
+
+  it("names a chosen column that stayed empty", function()
+    local record, path = nt.marc.record(), support.path("a.csv")
+    record:add("001", "1")
+    assert.same(
+      { 1, "no entry has a value for the column N" },
+      { nt.stream({ { n = 1, record = record } }):save(path, { columns = { "n", "N" } }) }
+    )
+    assert.equal("n,N\n1,\n", support.read(path))
+  end)
+
+  it("does not put a database beside an old journal, and keeps the old one's mode", function()
+    local _, path = saved({ { a = 1 } }, "a.db")
+    local entries = nt.stream({ { a = 2 } })
+    support.write(path .. "-wal", "")
+    assert.matches("a.db%-wal exists", support.failure(entries.save, entries, path, { force = true }))
+    support.peer("rm %s-wal; chmod 600 %s", path, path)
+    entries:save(path, { force = true })
+    assert.equal("600\n", support.peer("stat -c %%a %s", path))
+  end)
+end)

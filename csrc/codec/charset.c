@@ -59,6 +59,8 @@ static size_t run_iconv(iconv_t converter, nt_span input, nt_buffer *out) {
     result = iconv(converter, input.data ? &in : NULL, &in_left, &end, &room);
     out->size = (size_t)((uint8_t *)end - out->data);
   } while (result == (size_t)-1 && errno == E2BIG);
+  if (result != (size_t)-1)
+    errno = 0;
   return input.size - in_left;
 }
 
@@ -86,6 +88,18 @@ static bool tabulate(iconv_t decoder, int32_t codes[256]) {
   return simple;
 }
 
+// How many bytes an ordinary letter takes, such as 2 in UTF-16.
+static size_t measure_unit(iconv_t encoder) {
+  nt_buffer out = {0};
+  run_iconv(encoder, NT_TEXT("A"), &out); // with any byte order mark
+  size_t before = out.size;
+  run_iconv(encoder, NT_TEXT("A"), &out);
+  size_t unit = nt_max(out.size - before, 1);
+  finish_iconv(encoder, &out);
+  nt_buffer_free(&out);
+  return unit;
+}
+
 static bool open_iconv(nt_charset *charset, const char *name) {
   // An empty name means the locale's set, and a suffix such as //IGNORE would hide losses.
   if (!*name || strchr(name, '/'))
@@ -103,6 +117,7 @@ static bool open_iconv(nt_charset *charset, const char *name) {
   charset->kind = NT_ICONV;
   charset->decoder = decoder;
   charset->encoder = iconv_open(name, "UTF-8");
+  charset->unit = is_open(charset->encoder) ? measure_unit(charset->encoder) : 1;
   return true;
 }
 
@@ -204,24 +219,70 @@ static size_t copy_valid_utf8(nt_span bytes, nt_buffer *out) {
   return size;
 }
 
-void nt_decode(const nt_charset *charset, nt_span bytes, nt_buffer *out, nt_undecodable *bad) {
-  if (charset->kind == NT_BYTE_TABLE) {
-    decode_table(charset, bytes, out, bad);
-    return;
-  }
-  if (charset->kind == NT_MARC8) {
-    nt_decode_marc8(bytes, out, bad);
-    return;
-  }
+static void decode_utf8(nt_span bytes, nt_buffer *out, nt_undecodable *bad) {
   while (bytes.size) {
-    size_t done = charset->kind == NT_UTF8 ? copy_valid_utf8(bytes, out)
-                                           : run_iconv(charset->decoder, bytes, out);
+    size_t done = copy_valid_utf8(bytes, out);
     if (done < bytes.size)
       nt_mark_undecodable(bad, nt_slice(bytes, done++, 1), out);
     bytes = nt_after(bytes, done);
   }
-  if (charset->kind == NT_ICONV)
-    finish_iconv(charset->decoder, out);
+}
+
+// glibc lets UCS-4 values above U+10FFFF through.
+static void mend_utf8(nt_span record, size_t start, nt_buffer *out, nt_undecodable *bad) {
+  nt_span made = nt_after(nt_contents(out), start);
+  if (nt_utf8_prefix(made) == made.size)
+    return;
+  nt_buffer copy = {0};
+  nt_append(&copy, made);
+  out->size = start;
+  out->failed |= copy.failed;
+  nt_span first = bad->count ? bad->first : record;
+  decode_utf8(nt_contents(&copy), out, bad);
+  bad->first = first;
+  nt_buffer_free(&copy);
+}
+
+static void decode_iconv(const nt_charset *charset, nt_span record, nt_buffer *out,
+                         nt_undecodable *bad) {
+  size_t start = out->size;
+  for (nt_span bytes = record; bytes.size;) {
+    size_t done = run_iconv(charset->decoder, bytes, out);
+    // Some converters stop after the bad bytes, not before them.
+    if (errno && !out->failed) {
+      done = nt_min(done, bytes.size - 1);
+      size_t size = nt_min(charset->unit, bytes.size - done);
+      nt_mark_undecodable(bad, nt_slice(bytes, done, size), out);
+      done += size;
+    }
+    bytes = nt_after(bytes, done);
+  }
+  finish_iconv(charset->decoder, out);
+  mend_utf8(record, start, out, bad);
+}
+
+void nt_decode(const nt_charset *charset, nt_span bytes, nt_buffer *out, nt_undecodable *bad) {
+  if (charset->kind == NT_BYTE_TABLE)
+    decode_table(charset, bytes, out, bad);
+  else if (charset->kind == NT_MARC8)
+    nt_decode_marc8(bytes, out, bad);
+  else if (charset->kind == NT_UTF8)
+    decode_utf8(bytes, out, bad);
+  else
+    decode_iconv(charset, bytes, out, bad);
+}
+
+// iconv may put a substitute for a character and report nothing, so the result is read back.
+static size_t encode_iconv(const nt_charset *charset, nt_span text, nt_buffer *out) {
+  size_t start = out->size, done = run_iconv(charset->encoder, text, out), same = 0;
+  finish_iconv(charset->encoder, out);
+  nt_buffer back = {0};
+  decode_iconv(charset, nt_after(nt_contents(out), start), &back, &(nt_undecodable){0});
+  while (same < nt_min(done, back.size) && back.data[same] == text.data[same])
+    same++;
+  out->failed |= back.failed;
+  nt_buffer_free(&back);
+  return nt_utf8_prefix(nt_slice(text, 0, same));
 }
 
 static size_t encode_table(const nt_charset *charset, nt_span text, nt_buffer *out) {
@@ -248,11 +309,7 @@ size_t nt_encode(const nt_charset *charset, nt_span text, nt_buffer *out) {
   case NT_MARC8:
     return nt_encode_marc8(text, out);
   default:
-    if (!is_open(charset->encoder))
-      return 0;
-    size_t done = run_iconv(charset->encoder, text, out);
-    finish_iconv(charset->encoder, out);
-    return done;
+    return is_open(charset->encoder) ? encode_iconv(charset, text, out) : 0;
   }
 }
 

@@ -17,6 +17,7 @@ typedef struct {
   char name[48];
   bool keeps_ascii; // every byte under 0x80 stands for itself
   iconv_t decoder, encoder;
+  size_t unit;                          // the bytes that iconv must pass over to get back in step
   uint8_t narrow[256];                  // the ASCII character for each byte, or 0x80
   uint8_t utf8[256][4], utf8_size[256]; // size 0: undefined
   nt_reverse_entry reverse[256];        // sorted by code

@@ -50,10 +50,21 @@ static nt_value binary_value(nt_plan_runner *runner, const nt_field *field, uint
 static nt_value bad_number(nt_plan_runner *runner, const nt_field *field, nt_span bytes,
                            const char *what, nt_faults *faults) {
   nt_append_hex(&runner->text, bytes);
+  runner->misfits++;
   nt_report(faults, field->is_one_view ? NT_NOTE : NT_DAMAGE,
             field->is_one_view ? "other-view" : "bad-number",
             "field %.*s holds %.*s, which is not %s; it is null", (int)field->name.size,
             field->name.data, (int)runner->text.size, nt_contents(&runner->text).data, what);
+  return null_value;
+}
+
+// Programs often left a number blank to say that there was none.
+static nt_value bad_zoned(nt_plan_runner *runner, const nt_field *field, nt_span bytes,
+                          nt_faults *faults) {
+  if (nt_trim_end(bytes, runner->charset->keeps_ascii ? ' ' : 0x40).size)
+    return bad_number(runner, field, bytes, "a zoned decimal", faults);
+  nt_report(faults, NT_NOTE, "blank-number", "field %.*s is blank; it is null",
+            (int)field->name.size, field->name.data);
   return null_value;
 }
 
@@ -144,7 +155,7 @@ nt_value nt_read_field(nt_plan_runner *runner, const nt_field *field, nt_span re
   case NT_ZONED:
     return nt_unzone(bytes, field->sign, runner->charset->keeps_ascii, &number)
                ? decimal_value(runner, &number, field->scale)
-               : bad_number(runner, field, bytes, "a zoned decimal", faults);
+               : bad_zoned(runner, field, bytes, faults);
   case NT_ICL_TEXT:
     return icl_text_value(runner, field, record, at, faults);
   default:

@@ -13,7 +13,8 @@ typedef struct {
   size_t at; // in bits; it runs on past a short record, to tell how long it should have been
   nt_emitter *emitter;
   nt_faults *faults;
-  bool lost; // the layout cannot be followed any further
+  bool fills_a_record; // one of the layout's several records is just this long
+  bool lost;           // the layout cannot be followed any further
 } walk;
 
 static void walk_members(walk *w, const nt_field *group);
@@ -103,13 +104,26 @@ static void walk_choice(walk *w, const nt_field *choice) {
             (int)selector.size, selector.data, (int)value.size, value.data);
 }
 
+// Bytes may be wrong for some of their views, but not for all.
+static void judge_views(walk *w, const nt_field *group, const nt_field *first, bool one_fits,
+                        size_t misfits_before) {
+  w->runner->misfits = misfits_before + !one_fits;
+  if (!one_fits && !group->is_one_view)
+    nt_report(w->faults, NT_DAMAGE, "bad-number",
+              "the bytes of %.*s fit none of their descriptions", (int)first->name.size,
+              first->name.data);
+}
+
 static void walk_members(walk *w, const nt_field *group) {
-  size_t previous_start = w->at, furthest = w->at;
+  size_t previous_start = w->at, furthest = w->at, misfits_before = 0;
+  const nt_field *first_view = group;
+  bool one_fits = false;
   for (const nt_field *field = group + 1; field <= group + group->members && !w->lost;
        field += field->members + 1) {
     if (field->overlays)
       w->at = previous_start;
     previous_start = w->at;
+    size_t misfits = w->runner->misfits;
     if (field->repeat != NT_ONCE)
       walk_repeats(w, field);
     else if (field->type == NT_SKIP)
@@ -120,6 +134,17 @@ static void walk_members(walk *w, const nt_field *group) {
       walk_members(w, field);
     else
       walk_one(w, field, &field->name);
+    if (field->is_one_view) {
+      w->fills_a_record |= field->is_record && w->at == 8 * w->record.size;
+      if (!field->overlays) {
+        first_view = field;
+        misfits_before = misfits;
+      }
+      one_fits = (one_fits && field->overlays) || w->runner->misfits == misfits;
+      const nt_field *next = field + field->members + 1;
+      if (field->overlays && (next > group + group->members || !next->overlays))
+        judge_views(w, group, first_view, one_fits, misfits_before);
+    }
     w->at = furthest = nt_max(furthest, w->at);
   }
 }
@@ -127,7 +152,8 @@ static void walk_members(walk *w, const nt_field *group) {
 // Reports a record of the wrong length, and returns the bytes that the layout left over.
 static nt_span check_length(const walk *w) {
   size_t needed = (w->at + 7) / 8, size = w->record.size;
-  if (!w->lost && (needed == size || (needed < size && size == w->runner->plan->padded_size)))
+  if (!w->lost && (needed == size || (needed > size && w->fills_a_record) ||
+                   (needed < size && size == w->runner->plan->padded_size)))
     return NT_TEXT("");
   if (!w->lost)
     nt_report(w->faults, NT_DAMAGE, "wrong-length",
@@ -140,7 +166,7 @@ void nt_run_plan(nt_plan_runner *runner, nt_span record, nt_emitter *emitter, nt
   const nt_field *root = runner->plan->fields;
   if (runner->remembered.size == 0)
     nt_append_repeated(&runner->remembered, 0, runner->plan->count * sizeof(memory));
-  walk w = {runner, root, record, 0, emitter, faults, runner->remembered.failed};
+  walk w = {runner, root, record, 0, emitter, faults, false, runner->remembered.failed};
   if (root->type == NT_GROUP) {
     emitter->open(emitter, NULL, 1);
     walk_members(&w, root);

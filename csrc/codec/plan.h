@@ -39,6 +39,7 @@ typedef struct {
   bool little_endian, shifted;
   bool overlays;    // starts where the field before it did
   bool is_one_view; // of bytes that other fields also describe
+  bool is_record;   // one of several that a record may be
   bool is_referred_to, is_default;
 } nt_field;
 
@@ -53,6 +54,7 @@ typedef struct {
   const nt_plan *plan;
   const nt_charset *charset;
   nt_buffer text, codes, remembered;
+  size_t misfits; // values that were wrong for their view
 } nt_plan_runner;
 
 // Emits one entry. Groups have their field's index plus 1 as their shape.

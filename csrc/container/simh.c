@@ -121,9 +121,8 @@ static uint64_t start_by_trailer(const nt_reader *reader, const injury *seen, ui
   if (!seen->trailer || framed > seen->marks_start)
     return UINT64_MAX;
   uint64_t unpadded = seen->marks_start - framed;
-  bool fits_unpadded = reader->image->padding == NT_PADDING_UNKNOWN &&
-                       (unpadded == expected || unpadded + 4 == expected);
-  return fits_unpadded ? unpadded : unpadded - pad;
+  // An injury can make one record look padded, so the settled padding is not trusted here.
+  return unpadded == expected || unpadded + 4 == expected ? unpadded : unpadded - pad;
 }
 
 static void yield_salvaged(nt_reader *reader, nt_item *item, uint32_t word, size_t size,
@@ -163,6 +162,10 @@ static void recover(nt_reader *reader, nt_item *item, uint32_t word) {
   } else if (has_header && seen.trailer == word && seen.marks_start > start + 8) {
     size_t size = nt_min(seen.marks_start - start - 8, length);
     yield_salvaged(reader, item, word, size, seen.marks_start, NT_SHIFTED);
+    if (seen.marks_start > stated_end + length / 2)
+      nt_report(reader->faults, NT_DAMAGE, "skipped-bytes",
+                "%" PRIu64 " bytes after it are not blocks; reading resumes at offset %" PRIu64,
+                seen.marks_start - stated_end, seen.marks_start);
   } else if (seen.at_end && has_header && stated_end > seen.next_block) {
     nt_yield_counted(reader, item, start + 4, length, 0);
     if (item->kind == NT_BLOCK && item->condition == NT_SOUND) {

@@ -1,4 +1,4 @@
-// bzip2, xz, zstd, compress and zip, through libarchive.
+// zip and compress, through libarchive.
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
@@ -14,7 +14,7 @@ typedef struct {
   uint64_t offset;
   size_t member;
   nt_span pending; // expanded bytes not yet handed on
-  bool ended;
+  bool ended, is_encrypted;
   uint8_t input[64 << 10];
 } archive_state;
 
@@ -59,9 +59,6 @@ static bool open_archive(archive_state *state, bool zip) {
     if (state->inner->size >= 0)
       archive_read_set_seek_callback(archive, seek_inner);
   } else {
-    archive_read_support_filter_bzip2(archive);
-    archive_read_support_filter_xz(archive);
-    archive_read_support_filter_zstd(archive);
     archive_read_support_filter_compress(archive);
     archive_read_support_format_raw(archive);
     archive_read_support_format_empty(archive);
@@ -82,6 +79,7 @@ static int next_file(archive_state *state, nt_buffer *names) {
          archive_entry_filetype(entry) != AE_IFREG);
   if (status == ARCHIVE_WARN)
     status = ARCHIVE_OK;
+  state->is_encrypted = status == ARCHIVE_OK && archive_entry_is_encrypted(entry);
   if (status == ARCHIVE_OK && names) {
     const char *name = archive_entry_pathname(entry);
     nt_append(names, nt_string(name && *name ? name : "?"));
@@ -117,8 +115,10 @@ bool nt_list_members(nt_source *zip, nt_buffer *names, nt_message *error) {
 // Stops the stream, blaming the system or the compressed bytes.
 static bool give_up(archive_state *state, nt_source *source) {
   state->ended = true;
+  if (state->is_encrypted)
+    return nt_fail(&source->error, "the zip has a password; unzip it first");
   if (nt_has_failed(&state->inner->error) || !state->archive ||
-      archive_errno(state->archive) == ENOMEM)
+      archive_errno(state->archive) == ENOMEM || strstr(reason(state->archive), "Unsupported"))
     return nt_fail(&source->error, "%s", reason(state->archive));
   nt_fail(&source->damage, "%s", reason(state->archive));
   return true;

@@ -22,16 +22,19 @@ static int folder_length(const char *path) {
   return slash ? (int)(slash - path) + 1 : 0;
 }
 
+static int open_in_folder(const char *path, int flags) {
+  char *folder = NULL;
+  if (asprintf(&folder, "%.*s.", folder_length(path), path) < 0)
+    return -1;
+  int descriptor = open(folder, flags | O_CLOEXEC, 0666);
+  free(folder);
+  return descriptor;
+}
+
 // A file with no name, which vanishes however the process ends. Linking it needs /proc.
 static int open_nameless(const char *path) {
 #ifdef O_TMPFILE
-  char *folder = NULL;
-  if (access("/proc/self/fd", X_OK) != 0 ||
-      asprintf(&folder, "%.*s.", folder_length(path), path) < 0)
-    return -1;
-  int descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-  free(folder);
-  return descriptor;
+  return access("/proc/self/fd", X_OK) == 0 ? open_in_folder(path, O_TMPFILE | O_WRONLY) : -1;
 #else
   (void)path;
   return -1;
@@ -138,7 +141,10 @@ bool nt_sink_seal(nt_sink *sink) {
   return close(descriptor) == 0 || fail_with(sink, errno);
 }
 
-bool nt_publish(const char *draft, const char *path, bool replace) {
+static bool give_name(const char *draft, const char *path, bool replace) {
+  struct stat old;
+  if (replace && stat(path, &old) == 0 && S_ISREG(old.st_mode))
+    (void)chmod(draft, old.st_mode & 0777); // not every file system has modes
   if (replace)
     return rename(draft, path) == 0;
   if (link(draft, path) == 0) {
@@ -151,6 +157,18 @@ bool nt_publish(const char *draft, const char *path, bool replace) {
     return false;
   }
   return rename(draft, path) == 0;
+}
+
+bool nt_publish(const char *draft, const char *path, bool replace) {
+  if (!give_name(draft, path, replace))
+    return false;
+  // The name survives a power cut only once its folder is synced, where that is allowed.
+  int folder = open_in_folder(path, O_RDONLY | O_DIRECTORY);
+  if (folder >= 0) {
+    (void)fsync(folder);
+    close(folder);
+  }
+  return true;
 }
 
 bool nt_sink_commit(nt_sink *sink) {

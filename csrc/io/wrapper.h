@@ -9,6 +9,9 @@ const char *nt_wrapper_name(nt_source *source);
 // Appends the names of a zip's files, each followed by a NUL.
 bool nt_list_members(nt_source *zip, nt_buffer *names, nt_message *error);
 
-// Each takes over `inner`. `member` counts a zip's files from 1, and is 0 for plain compression.
+bool nt_can_expand(const char *wrapper);
+
+// Each takes over `inner`. The first needs a wrapper that nt_can_expand. For the second, `member`
+// counts a zip's files from 1, and is 0 for compress.
+nt_source *nt_expanding_source(nt_source *inner, const char *wrapper);
 nt_source *nt_archive_source(nt_source *inner, size_t member);
-nt_source *nt_gzip_source(nt_source *inner);

@@ -27,6 +27,7 @@ typedef struct {
   nt_csv *csv;
   nt_writer writer;
   bool is_xml, finished, closed;
+  bool busy; // a finalizer that runs in mid-entry must leave it alone
 } nt_output;
 
 // Each adds its functions to the module table on top of the stack.

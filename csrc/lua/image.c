@@ -86,15 +86,31 @@ static int wrapper(lua_State *L) {
   return 1;
 }
 
-// gunzip(limit). The other wrappers are in ninetrack.archive.
-static int gunzip(lua_State *L) {
+// expand(limit, wrapper): false for a wrapper that needs ninetrack.archive.
+static int expand(lua_State *L) {
   nt_image *image = check_image(L);
   uint64_t limit = (uint64_t)luaL_checkinteger(L, 2);
-  image->source = nt_gzip_source(image->source);
+  const char *wrapper = luaL_checkstring(L, 3);
+  lua_pushboolean(L, nt_can_expand(wrapper));
+  if (!nt_can_expand(wrapper))
+    return 1;
+  image->source = nt_expanding_source(image->source, wrapper);
   if (!image->source)
     return luaL_error(L, "not enough memory");
   image->source->limit = limit;
-  return 0;
+  return 1;
+}
+
+// Reads a compressed image to its end, and returns what is wrong with it, if anything.
+static int drain(lua_State *L) {
+  nt_source *source = check_image(L)->source;
+  uint8_t byte;
+  source->read(source, INT64_MAX, &byte, 1);
+  while (source->inner && !nt_has_failed(&source->damage) && !nt_has_failed(&source->error))
+    source = source->inner;
+  const nt_message *problem = nt_has_failed(&source->error) ? &source->error : &source->damage;
+  lua_pushstring(L, nt_has_failed(problem) ? problem->text : NULL);
+  return 1;
 }
 
 static int push_source_failure(lua_State *L, const nt_source *source) {
@@ -159,8 +175,9 @@ static int stored(lua_State *L) {
 
 void nt_bind_image(lua_State *L) {
   static const luaL_Reg methods[] = {
-      {"wrapper", wrapper}, {"gunzip", gunzip}, {"detect", detect},     {"container", container},
-      {"size", size},       {"stored", stored}, {"close", close_image}, {NULL, NULL}};
+      {"wrapper", wrapper}, {"expand", expand},       {"drain", drain},
+      {"detect", detect},   {"container", container}, {"size", size},
+      {"stored", stored},   {"close", close_image},   {NULL, NULL}};
   nt_define_class(L, NT_IMAGE, methods, close_image);
   lua_pushcfunction(L, open_image);
   lua_setfield(L, -2, "open_image");

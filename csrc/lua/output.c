@@ -5,7 +5,7 @@
 
 #include "lua/binding.h"
 
-static int close_output(lua_State *L) {
+static int free_output(lua_State *L) {
   nt_output *output = luaL_checkudata(L, 1, NT_OUTPUT);
   if (output->csv)
     nt_csv_free(output->csv);
@@ -17,9 +17,15 @@ static int close_output(lua_State *L) {
   return 0;
 }
 
+static int close_output(lua_State *L) {
+  nt_output *output = luaL_checkudata(L, 1, NT_OUTPUT);
+  output->closed = true;
+  return output->busy ? 0 : free_output(L);
+}
+
 nt_output *nt_check_output(lua_State *L, int index) {
   nt_output *output = luaL_checkudata(L, index, NT_OUTPUT);
-  if (output->closed || (output->file && !output->file->closef))
+  if (output->closed || output->busy || (output->file && !output->file->closef))
     luaL_error(L, "the output is closed");
   return output;
 }
@@ -120,11 +126,14 @@ static int emit(lua_State *L) {
   emitter->after_item = false;
   if (nt_has_failed(&emitter->error))
     return nt_push_output_failure(L, output);
+  output->busy = true;
   if (lua_gettop(L) > 2)
     nt_decode_entry(luaL_checkudata(L, 2, NT_DECODER), nt_check_span(L, 3), NULL, emitter, &faults);
   else
     whole = nt_emit_lua_value(L, 2, emitter);
   emitter->faults = NULL;
+  output->busy = false;
+  nt_check_output(L, 1);
   if (!whole || nt_has_failed(&emitter->error))
     output->sink.buffer.size = start;
   if (!whole) {
@@ -192,12 +201,23 @@ static int take(lua_State *L) {
   return 1;
 }
 
+// The names of the CSV columns that no row has filled.
+static int unused_columns(lua_State *L) {
+  nt_csv *csv = nt_check_output(L, 1)->csv;
+  nt_buffer *names = nt_scratch(L);
+  if (csv)
+    nt_csv_list_unused(csv, names);
+  nt_push_buffer(L, names);
+  return 1;
+}
+
 void nt_bind_output(lua_State *L) {
-  static const luaL_Reg methods[] = {
-      {"write", write_bytes}, {"emit", emit},          {"put", put_item},
-      {"seal", seal},         {"flush", flush},        {"size", size},
-      {"take", take},         {"close", close_output}, {NULL, NULL}};
-  nt_define_class(L, NT_OUTPUT, methods, close_output);
+  static const luaL_Reg methods[] = {{"write", write_bytes},  {"emit", emit},
+                                     {"put", put_item},       {"seal", seal},
+                                     {"flush", flush},        {"size", size},
+                                     {"take", take},          {"unused_columns", unused_columns},
+                                     {"close", close_output}, {NULL, NULL}};
+  nt_define_class(L, NT_OUTPUT, methods, free_output);
   lua_pushcfunction(L, new_output);
   lua_setfield(L, -2, "output");
 }

@@ -24,6 +24,7 @@ static nt_field get_field(lua_State *L, int index) {
       .shifted = nt_get_flag(L, index, "shifted"),
       .overlays = nt_get_flag(L, index, "overlays"),
       .is_one_view = nt_get_flag(L, index, "is_one_view"),
+      .is_record = nt_get_flag(L, index, "is_record"),
       .is_referred_to = nt_get_flag(L, index, "is_referred_to"),
       .is_default = nt_get_flag(L, index, "is_default"),
   };

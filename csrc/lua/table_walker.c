@@ -1,5 +1,5 @@
 // Lua values to events. A metatable's __form says what a table is: a list of keys in order,
-// "decimal", "null", or a function that Lua must call first. No Lua code runs from here.
+// "decimal", "null", or a function that Lua must call first. Only finalizers can run from here.
 #include <stdlib.h>
 
 #include "base/utf8.h"

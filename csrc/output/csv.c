@@ -131,6 +131,7 @@ static void append_text(const nt_csv *csv, nt_buffer *out, nt_span text) {
 }
 
 static void write_header(nt_csv *csv) {
+  csv->has_header = true;
   for (size_t index = column_at(csv, 0)->next; index; index = column_at(csv, index)->next) {
     append_text(csv, &csv->sink->buffer, name_of(csv, index));
     nt_append_byte(&csv->sink->buffer, column_at(csv, index)->next ? ',' : '\n');
@@ -169,7 +170,7 @@ static void end_row(nt_csv *csv) {
     nt_fail(&csv->emitter.error, "out of memory");
   if (nt_has_failed(&csv->emitter.error))
     return;
-  if (csv->fixed && csv->row == 1)
+  if (csv->fixed && !csv->has_header)
     write_header(csv);
   write_row(csv, csv->fixed ? &csv->sink->buffer : &spool->buffer, csv->fixed);
   bool must_open = spool->descriptor < 0 && spool->buffer.size >= NT_SINK_BATCH;
@@ -289,8 +290,19 @@ static void copy_rows(nt_csv *csv, row_parser *parser, nt_span bytes) {
     nt_append(&csv->sink->buffer, bytes);
 }
 
+void nt_csv_list_unused(const nt_csv *csv, nt_buffer *names) {
+  const nt_column *columns = (const nt_column *)(const void *)csv->columns.data;
+  for (size_t i = 1; csv->row && i < csv->columns.size / sizeof *columns; i++) {
+    if (columns[i].row)
+      continue;
+    nt_append(names, names->size ? NT_TEXT(", ") : NT_TEXT(""));
+    nt_append(names,
+              nt_slice(nt_contents(&csv->names), columns[i].name_start, columns[i].name_size));
+  }
+}
+
 void nt_csv_finish(nt_csv *csv) {
-  if (!csv->fixed || csv->row == 0)
+  if (!csv->has_header)
     write_header(csv);
   begin_row(csv);
   row_parser parser = {0};

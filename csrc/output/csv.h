@@ -17,7 +17,7 @@ typedef struct {
   nt_emitter emitter;
   nt_sink *sink;
   nt_sink spool;
-  bool guards_formulas, fixed, grew;
+  bool guards_formulas, fixed, grew, has_header;
   nt_buffer columns; // of nt_column; number 0 only points to the leftmost
   nt_buffer names, cells, path;
   size_t buckets[1024];
@@ -31,5 +31,6 @@ typedef struct {
 void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas);
 // With columns chosen before the first row, other keys are left out and rows need not wait.
 void nt_csv_choose_column(nt_csv *csv, nt_span name);
+void nt_csv_list_unused(const nt_csv *csv, nt_buffer *names);
 void nt_csv_finish(nt_csv *csv);
 void nt_csv_free(nt_csv *csv);

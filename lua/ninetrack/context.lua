@@ -61,6 +61,9 @@ end
 ---@param charset? ninetrack.Charset instead of the file's
 ---@return string
 function Context:decode(bytes, field, charset)
+  if type(self) ~= "table" then
+    error("call the context's methods with a colon", 2)
+  end
   local text, faults = (charset or self.charset).codec:decode(bytes, field)
   if faults then
     self:damage(faults[1].code, faults[1].message)

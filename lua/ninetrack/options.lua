@@ -29,8 +29,8 @@ local function describe(rule)
     return "one of " .. table.concat(rule, ", ") .. (rule.also and ", or a " .. rule.also or "")
   end
   local words =
-    { count = "whole number", size = "whole number above 0", integer = "whole number", ["|"] = " or " }
-  return "a " .. rule:gsub("%a+", words):gsub("|", words)
+    { count = "whole number", size = "whole number above 0", integer = "whole number", ["|"] = " or a " }
+  return "a " .. rule:gsub("%a+", words):gsub("|", words):gsub("a nil", "nil")
 end
 
 ---@param value any

@@ -41,6 +41,9 @@ local BY_KIND = { lines = "text", records = "bytes", blocks = "bytes" }
 local function open_backend(target, given, kind)
   local settings = options.check(given, RULES)
   local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
+  if not settings.format then
+    sink.check_extension(target, "name the format")
+  end
   local format = settings.format
     or BY_EXTENSION[extension]
     or BY_KIND[kind]
@@ -127,7 +130,8 @@ end
 ---@param kind string
 ---@param target string|file*
 ---@param given? table
----@return integer
+---@return integer count
+---@return string? problem
 function output.save(items, kind, target, given)
   local backend = open_backend(target, given, kind)
   local _ <close> = setmetatable({}, { __close = backend.discard })
@@ -136,7 +140,11 @@ function output.save(items, kind, target, given)
   if not ok then
     error(with_place(result, source), 0)
   end
+  local unused = backend.handle and backend.handle:unused_columns() or ""
   backend.commit()
+  if unused ~= "" then
+    return result, "no entry has a value for the column " .. unused
+  end
   return result
 end
 

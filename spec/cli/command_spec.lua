@@ -208,3 +208,25 @@ describe("the corpus", function()
     end)
   end
 end)
+
+describe("a slip at the command line", function()
+  it("is refused: two -f, or an empty file on an unlabelled tape", function()
+    assert.equal(2, select(3, run("cat %s -f 1 -f 2", small)))
+    local _, errors, status =
+      run("pack %s %s /dev/null --labels none", support.path("a.aws"), support.file("A\n"))
+    assert.same({ 2, "is empty" }, { status, errors:match("is empty") })
+  end)
+
+  it("is pointed out: a script that returns nothing", function()
+    local _, errors = run("convert %s --script %s", small, support.file("return function() end", "a.lua"))
+    assert.matches("the script returned no entries", errors)
+  end)
+end)
+
+describe("reel numbers", function()
+  it("can be padded, so that they sort", function()
+    local folder = support.folder()
+    run("pack %s/r%%02d.aws %s --reel-size 2000 --blksize 800", folder, support.file(("A\n"):rep(100)))
+    assert.matches("^r01.aws\nr02.aws\n", support.peer("ls %s", folder))
+  end)
+end)

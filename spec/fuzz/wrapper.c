@@ -11,7 +11,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   if (is_zip)
     nt_list_members(source, &names, &(nt_message){{0}});
   if (name)
-    source = strcmp(name, "gzip") == 0 ? nt_gzip_source(source) : nt_archive_source(source, is_zip);
+    source =
+        nt_can_expand(name) ? nt_expanding_source(source, name) : nt_archive_source(source, is_zip);
   source->limit = 1 << 20;
   uint8_t bytes[4096];
   for (uint64_t at = 0; nt_source_fill(source, at, bytes, sizeof bytes) > 0;)

@@ -24,5 +24,6 @@ return {
     else
       chosen[args.as == "text" and "lines" or args.as](chosen):save(target)
     end
+    session:check_compression(tape)
   end,
 }

@@ -58,6 +58,11 @@ return {
     local tape <close> = session:open(args, { one_pass = not args.dict, explode = args.explode })
     local entries = session:choose(tape, args.file):entries()
     entries = script and entries:flat_map(script) or entries
-    entries:save(target, flags.pick(args, "format force columns formula_guard utf8 table"))
+    local count, problem =
+      entries:save(target, flags.pick(args, "format force columns formula_guard utf8 table"))
+    if problem or (script and count == 0) then
+      session:say("note: " .. (problem or "the script returned no entries"))
+    end
+    session:check_compression(tape)
   end,
 }

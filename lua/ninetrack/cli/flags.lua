@@ -36,6 +36,7 @@ function flags.file(command)
   command
     :option("-f --file", "One file, by number or name. Default: all up to the logical end.")
     :convert(flags.number_or_name)
+    :overwrite(false)
 end
 
 ---@param command table

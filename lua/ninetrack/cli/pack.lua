@@ -28,7 +28,7 @@ return {
       :option("--as", "text: a record for each line. bytes: cut as they are. Default: text.")
       :choices({ "text", "bytes" })
     command
-      :option("--reel-size", "Start a new reel after this many bytes. OUTPUT needs a %d.")
+      :option("--reel-size", "Start a new reel after this many bytes. OUTPUT needs a %d or %02d.")
       :argname("<size>")
       :convert(flags.size)
     flags.force(command)

@@ -97,6 +97,14 @@ function Session:choose(tape, which)
   return file
 end
 
+---The checksum of a compressed image comes last, and also covers a file that was read alone.
+---@param tape ninetrack.Tape
+function Session:check_compression(tape)
+  if not self.counts["bad-compression"] then
+    require("ninetrack.tape").set_of(tape):check_compression()
+  end
+end
+
 ---Where -o sends its output. Files that the command reads besides the images are refused.
 ---@param path? string
 ---@param args table

@@ -93,7 +93,7 @@ local function pack_bytes(out, read, settings, count)
   end
 end
 
-local function pack_file(out, path, settings)
+local function pack_file(out, path, settings, is_alone)
   local file <close> = userfile.open(path)
   local name = path:match("[^/]*$"):upper():gsub("[^%w.$#@_-]+", "_"):sub(-17)
   out:file(options.merge({ name = name }, options.pick(settings, plan.OPTIONS)))
@@ -118,6 +118,8 @@ local function pack_file(out, path, settings)
     )
   elseif not ok then
     error(problem, 0)
+  elseif done == 0 and settings.labels == "none" and not is_alone then
+    fault.fail("unwritable-entry", "%s is empty, and without labels that would end the tape", path)
   end
 end
 
@@ -140,7 +142,7 @@ function pack.run(target, paths, given)
   end
   local out <close> = fault.raising(writer.create(target, options.pick(settings, writer.OPTIONS)))
   for _, path in ipairs(paths) do
-    pack_file(out, path, settings)
+    pack_file(out, path, settings, #paths == 1)
   end
 end
 

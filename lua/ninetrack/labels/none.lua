@@ -1,5 +1,9 @@
 -- An unlabelled tape: marks divide the files, and two in a row end the data.
+local label = require("ninetrack.labels.label")
+
 local none = {}
+
+local FILES_TO_SEARCH = 1000
 
 function none.recognise() end
 
@@ -29,10 +33,32 @@ function none.has_file(head)
   return true
 end
 
+-- A labelled tape whose first labels are lost opens as unlabelled.
+local function suggest_labels(head)
+  local set = head.set
+  if set.labels ~= "none" or set.settings.labels or head.file > FILES_TO_SEARCH or head.file == 1 then
+    return
+  end
+  local item = head:peek()
+  local raw = item.kind == "block" and #item.data == 80 and label.recognise(item.data)
+  if raw and raw.id == "EOF1" then
+    head:report(
+      "note",
+      "missing-label",
+      "this is a trailer label, so the first labels may be lost; try --labels %s",
+      raw.standard
+    )
+  end
+end
+
 ---@param head ninetrack.Head
 ---@return ninetrack.Extent?
 function none.open_file(head)
-  return none.has_file(head) and { facts = {} } or nil
+  if not none.has_file(head) then
+    return nil
+  end
+  suggest_labels(head)
+  return { facts = {} }
 end
 
 ---A reel that stops without a mark goes on in the next.

@@ -113,10 +113,17 @@ end
 function standard.open_file(head)
   local volume_labels = {}
   while true do
-    local _, blocks = head:counts()
+    local _, blocks, _, _, marks_before = head:counts()
     local marks, at_end = head:skip_marks()
     head.past_end = head.past_end or (marks > 0 and blocks > 0)
     if at_end then
+      if marks_before == 1 and not head.past_end and head.file > 1 then
+        head:report(
+          "note",
+          "missing-mark",
+          "the image ends without its closing tape mark, so files may be missing"
+        )
+      end
       return nil
     end
     local labels = read_group(head, HEADERS)

@@ -16,6 +16,7 @@ local USAGES = {
   ["COMP-1"] = "short",
   ["COMP-2"] = "long",
 }
+local CONDITION = 88
 local UNSUPPORTED = "SYNC SYNCHRONIZED POINTER INDEX NATIONAL DISPLAY-1 RENAMES COMP-6 COMP-X "
 
 local function usage_of(word)
@@ -130,8 +131,9 @@ function CLAUSES.OCCURS(item, words)
   if words:accept("DEPENDING") then
     words:accept("ON")
     item.most, item.count = item.count, words:take("the count's name")
+    item.count_within = {}
     while words:accept("OF", "IN") do
-      words:take("a group's name")
+      table.insert(item.count_within, words:take("a group's name"):upper())
     end
   end
 end
@@ -168,7 +170,11 @@ CLAUSES.GLOBAL, CLAUSES.EXTERNAL, CLAUSES.IS = CLAUSES.SIGN, CLAUSES.SIGN, CLAUS
 local function read_item(sentence)
   local words = setmetatable({ list = sentence, at = 1 }, Words)
   local item = { line = sentence[1].line, level = tonumber(words:peek():match("^%d%d?$")), members = {} }
-  if not item.level or item.level == 0 or (item.level > 49 and item.level ~= 77 and item.level ~= 88) then
+  if
+    not item.level
+    or item.level == 0
+    or (item.level > 49 and item.level ~= 77 and item.level ~= CONDITION)
+  then
     words:fail(
       ("%s is not supported; an entry starts with a level from 01 to 49, 77 or 88"):format(sentence[1].text)
     )
@@ -197,12 +203,14 @@ end
 local function build_tree(sentences)
   local open = { { level = 0, members = {} } }
   for _, sentence in ipairs(sentences) do
-    local item = read_item(sentence)
+    -- A file description says nothing about the record's bytes; like a condition, it is passed over.
+    local item = sentence[1].upper:find("^[FS]D$") and { level = CONDITION } or read_item(sentence)
     item.level = item.level == 77 and 1 or item.level
     while open[#open].level >= item.level do
       open[#open] = nil
     end
-    if item.level ~= 88 then
+    if item.level ~= CONDITION then
+      item.parent = open[#open]
       table.insert(open[#open].members, item)
       open[#open + 1] = item
     end
@@ -256,7 +264,27 @@ local function to_field(item, usage, sign, native)
   end
   field.name = item.name or (item.count and field.type == "group" and "FILLER") or nil
   field.count, field.most, field.line = item.count, item.most, item.line
+  field.is_record, field.count_within = item.level == 1, item.count_within
+  function field.answers_to(name, groups)
+    local wanted, outer = 1, item.parent
+    while outer do
+      wanted, outer = wanted + ((outer.name or ""):upper() == groups[wanted] and 1 or 0), outer.parent
+    end
+    return item.name:upper() == name:upper() and wanted > #groups
+  end
   return field
+end
+
+-- COBOL lets a name repeat if nothing refers to it, but an entry's keys must differ.
+local function number_repeated_names(group, seen)
+  for _, field in ipairs(group.fields or {}) do
+    local name = field.name
+    if name then
+      seen[name] = (seen[name] or 0) + 1
+      field.name = seen[name] > 1 and name .. "_" .. seen[name] or name
+    end
+    number_repeated_names(field, name and {} or seen)
+  end
 end
 
 local function compile(sentences, settings)
@@ -271,6 +299,7 @@ local function compile(sentences, settings)
   top = only and (#only.members > 0 and only or { members = { only } }) or top
   local root = to_field(top, "display", nil, settings.native)
   root.name, root.count = nil, nil
+  number_repeated_names(root, {})
   return root
 end
 

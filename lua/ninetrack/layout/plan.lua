@@ -24,9 +24,13 @@ end
 -- The nearest earlier field of this name that is not inside a finished repeat.
 function Compiler:find(field, name)
   for i = #self.visible, 1, -1 do
-    if self.visible[i].name:upper() == name:upper() then
-      self.visible[i].is_referred_to = true
-      return self.visible[i]
+    local each = self.visible[i]
+    if
+      each.answers_to and each.answers_to(name, field.count_within)
+      or (not each.answers_to and each.name:upper() == name:upper())
+    then
+      each.is_referred_to = true
+      return each
     end
   end
   self:refuse(field, "no earlier field is named '%s'", name)

@@ -128,7 +128,7 @@ end
 local function only_member(object, what)
   local key, member = next(type(object) == "table" and object or {})
   if type(key) ~= "string" or next(object, key) ~= nil then
-    refuse("a MARC %s must be a table with one key", what)
+    refuse("this is not a MARC record: a %s must be a table with one key", what)
   end
   return key, member
 end

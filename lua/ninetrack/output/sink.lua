@@ -98,4 +98,16 @@ function sink.draft_name(path)
   )
 end
 
+local NEVER_WRITTEN = " gz bz2 xz zst zip tsv xls xlsx ods parquet "
+
+---Refuses a name that promises a kind of file which it would not get.
+---@param target string|file*
+---@param remedy string
+function sink.check_extension(target, remedy)
+  local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
+  if extension and NEVER_WRITTEN:find(" " .. extension .. " ", 1, true) then
+    fault.misuse("%s: ninetrack does not write .%s files; change the name, or %s", target, extension, remedy)
+  end
+end
+
 return sink

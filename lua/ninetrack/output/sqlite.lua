@@ -215,6 +215,12 @@ return function(target, settings)
     fault.misuse("SQLite output needs the path of a file (-o)")
   end
   sink.check_target(target, settings.force)
+  -- SQLite would play an old journal into the new file.
+  for _, journal in ipairs({ target .. "-wal", target .. "-journal" }) do
+    if core.identify(journal) then
+      fault.fail("exists", "%s exists; close the program that has the database open, or remove it", journal)
+    end
+  end
   local draft = sink.draft_name(target)
   local self = setmetatable({ target = target, tables = {}, names = {}, entries = 0 }, Database)
   self.handle = self:check(core.open_database(draft:find("^/") and draft or "./" .. draft))

@@ -107,7 +107,7 @@ end
 function descriptors.try(sample, variant)
   local found = { variant = variant, payload = {}, longest = 0, share = 0 }
   if sample.is_raw then
-    found.share = fits_stream(found, sample.bytes, sample.is_whole) and 1 or 0
+    found.share = sample.bytes:find("%Z") and fits_stream(found, sample.bytes, sample.is_whole) and 1 or 0
     return found
   end
   local fitting, tried = 0, 0

@@ -88,8 +88,9 @@ local function unwrap(self, settings)
       number, name = choose_member(self, not self.member and settings.member or nil)
       self.member, self.name = name, self.name .. ":" .. core.printable(name)
     end
-    local peel = wrapper == "gzip" and self.image.gunzip or require("ninetrack.archive").unwrap
-    peel(self.image, settings.limits.inflated, number)
+    if not self.image:expand(settings.limits.inflated, wrapper) then
+      require("ninetrack.archive").unwrap(self.image, settings.limits.inflated, number)
+    end
     table.insert(self.wrappers, wrapper)
   end
   if settings.member and not self.member then

@@ -112,6 +112,20 @@ function Set:check_open()
   end
 end
 
+---Reads each compressed reel to its end, and reports a failed check.
+function Set:check_compression()
+  for volume, each in ipairs(self.reels) do
+    local problem = each.wrappers[1] and each.image:drain()
+    if problem then
+      local message = ("the compression around the image is damaged (%s)"):format(problem)
+      self.log:add(
+        { severity = "damage", code = "bad-compression", message = message },
+        { image = each.name, volume = volume }
+      )
+    end
+  end
+end
+
 ---@param volume integer
 ---@return boolean
 function Set:is_raw(volume)

@@ -15,6 +15,7 @@ local sink = require("ninetrack.output.sink")
 local Reels = {}
 Reels.__index = Reels
 
+local REEL_NUMBER = "%%0?[1-9]?d"
 local BY_EXTENSION = { aws = "aws", het = "het", tpc = "tpc", p7b = "p7b", e11 = "e11", fkt = "faketape" }
 
 ---@param target string|file*
@@ -22,9 +23,12 @@ local BY_EXTENSION = { aws = "aws", het = "het", tpc = "tpc", p7b = "p7b", e11 =
 ---@return ninetrack.Reels
 function Reels.open(target, settings)
   local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
+  if not settings.container then
+    sink.check_extension(target, "name the container")
+  end
   local container = settings.container or BY_EXTENSION[extension] or "simh"
-  if settings.reel_size and not (type(target) == "string" and target:find("%%d")) then
-    fault.misuse("with reel_size, the path needs %%d where the reel's number goes")
+  if settings.reel_size and not (type(target) == "string" and target:find(REEL_NUMBER)) then
+    fault.misuse("with reel_size, the path needs %%d or %%02d where the reel's number goes")
   elseif settings.compression and container ~= "het" then
     fault.misuse("only the container het compresses its blocks")
   end
@@ -52,7 +56,11 @@ function Reels:add_reel()
     digits = ("%0" .. math.max(#digits, 1) .. "d"):format((tonumber(digits) or 1) + 1)
     self.volume = stem:sub(1, 6 - #digits) .. digits
   end
-  local target = self.settings.reel_size and self.target:gsub("%%d", number, 1) or self.target
+  local target = self.settings.reel_size
+      and self.target:gsub(REEL_NUMBER, function(form)
+        return form:format(number)
+      end, 1)
+    or self.target
   local settings =
     { container = self.container, compression = self.settings.compression, force = self.settings.force }
   self.handles[number], self.targets[number] = sink.open(target, settings), target
