@@ -44,9 +44,9 @@ static bool read_overpunch(uint8_t byte, bool ascii, uint8_t *digit, nt_decimal 
   if ((byte >> 4 == 3 || number->negative) && *digit <= '9')
     return true;
   for (size_t value = 0; value < 10; value++) {
-    number->negative = byte == minus_letters[value];
+    number->negative = byte == (uint8_t)minus_letters[value];
     *digit = (uint8_t)('0' + value);
-    if (number->negative || byte == plus_letters[value])
+    if (number->negative || byte == (uint8_t)plus_letters[value])
       return true;
   }
   return false;

@@ -25,7 +25,7 @@ static bool make_room(nt_reader *reader, uint64_t start, uint64_t end) {
   if (end - reader->window_start + reader->read_ahead < window->capacity)
     return true;
   size_t stale = start - reader->window_start;
-  if (stale) {
+  if (stale && window->data) {
     window->size -= stale;
     memmove(window->data, window->data + stale, window->size);
     reader->window_start = start;

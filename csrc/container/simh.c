@@ -121,8 +121,10 @@ static uint64_t start_by_trailer(const nt_reader *reader, const injury *seen, ui
   if (!seen->trailer || framed > seen->marks_start)
     return UINT64_MAX;
   uint64_t unpadded = seen->marks_start - framed;
-  // An injury can make one record look padded, so the settled padding is not trusted here.
-  return unpadded == expected || unpadded + 4 == expected ? unpadded : unpadded - pad;
+  // An injury can make the record before look padded, which uses up this one's leading length.
+  bool fits_unpadded = unpadded + 4 == expected ||
+                       (unpadded == expected && reader->image->padding == NT_PADDING_UNKNOWN);
+  return fits_unpadded ? unpadded : unpadded - pad;
 }
 
 static void yield_salvaged(nt_reader *reader, nt_item *item, uint32_t word, size_t size,

@@ -63,7 +63,7 @@ static int position_counts(lua_State *L) {
 static int push_data_offset(lua_State *L, const nt_reader *reader, nt_span bytes) {
   size_t at = (uintptr_t)bytes.data - (uintptr_t)reader->window.data;
   if (at < reader->window.size)
-    lua_pushinteger(L, (lua_Integer)(reader->window_start + at));
+    lua_pushinteger(L, (lua_Integer)reader->window_start + (lua_Integer)at);
   else
     lua_pushnil(L);
   return 1;

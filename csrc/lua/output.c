@@ -189,7 +189,7 @@ static int flush(lua_State *L) {
 
 static int size(lua_State *L) {
   const nt_sink *sink = &nt_check_output(L, 1)->sink;
-  lua_pushinteger(L, (lua_Integer)(sink->flushed + sink->buffer.size));
+  lua_pushinteger(L, (lua_Integer)sink->flushed + (lua_Integer)sink->buffer.size);
   return 1;
 }
 
