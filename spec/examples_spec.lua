@@ -152,7 +152,7 @@ describe("the example", function()
       )
       local program = [[mkfifo %s; setsid %s & for i in $(seq 600); do
         [ "$(cat %s/work/joblog | wc -l)" -gt 6 ] && break; sleep 0.1; done
-      pkill -KILL -s $!; wait; rm %s; cp "%s" %s]]
+      env -u LD_PRELOAD pkill -KILL -s $!; wait; rm %s; cp "%s" %s]]
       support.shell(program, stuck, recipe, folder, stuck, images[1], stuck)
       assert.is_nil(support.read(folder .. "/work/archive.db"))
       support.shell("ASAN_OPTIONS=detect_leaks=0 " .. recipe)
