@@ -18,8 +18,9 @@ local function run_console(block, folder)
     for line in rest:gmatch("[^\n]+") do
       table.insert(line:find("^>>? ") and typed or expected, (line:gsub("^>>? ", "")))
     end
+    -- Other programs that the manual runs leak.
     local out = support.shell(
-      "cd %s && { %s; } 2>&1 <%s; echo status $?",
+      "cd %s && export ASAN_OPTIONS=detect_leaks=0 && { %s; } 2>&1 <%s; echo status $?",
       folder,
       command,
       support.file(table.concat(typed, "\n"))

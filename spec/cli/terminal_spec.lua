@@ -8,8 +8,9 @@ local function terminal(command)
   local function tmux(arguments, ...)
     return support.peer("tmux -u -f /dev/null -S " .. socket .. " " .. arguments, ...)
   end
+  -- lua-readline leaks, so leaks are not looked for here.
   local script = support.file(
-    ("export HOME=%s LD_PRELOAD=%s\ntrap : INT\n%s\necho exit $?; unset LD_PRELOAD; sleep 60"):format(
+    ("export HOME=%s ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=%s\ntrap : INT\n%s\necho exit $?; unset LD_PRELOAD; sleep 60"):format(
       home,
       os.getenv("LD_PRELOAD") or "",
       command
