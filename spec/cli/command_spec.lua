@@ -230,3 +230,11 @@ describe("reel numbers", function()
     assert.matches("^r01.aws\nr02.aws\n", support.peer("ls %s", folder))
   end)
 end)
+
+describe("a guess", function()
+  it("is told once, though the file is read twice", function()
+    local out =
+      run("verify %s", support.file(support.simh({ support.pad("A CARD", 80):rep(10), MARK, MARK })))
+    assert.equal(1, select(2, out:gsub("recfm FB 80", "")))
+  end)
+end)

@@ -30,6 +30,7 @@ local reel = require("ninetrack.read.reel")
 ---@field facts table name, created, recfm and so on
 ---@field after_gap? boolean its start is on a reel that is missing
 ---@field damage? ninetrack.Fault met in its header
+---@field told_guesses? table<string, boolean>
 ---@field tally? table its counts, once it has been passed over
 
 ---@class ninetrack.Set

@@ -46,12 +46,16 @@ end
 local function start_pass(reading, uses_charset)
   local format = reading.format
   local pass = Pass.new(reading.set, reading.extent, format.frame)
-  local guesses = {}
+  local guesses, told = {}, reading.extent.told_guesses or {}
+  reading.extent.told_guesses = told
   for _, key in ipairs(format.inferred) do
     local shown = key == "charset" and uses_charset and format.charset.name
       or key == "recfm" and format.recfm .. (format.lrecl and " " .. format.lrecl or "")
       or key == "lrecl" and format.lrecl
-    guesses[#guesses + 1] = shown and key .. " " .. shown or nil
+    local guess = shown and key .. " " .. shown
+    if guess and not told[guess] then
+      guesses[#guesses + 1], told[guess] = guess, true
+    end
   end
   if #guesses > 0 then
     local message = table.concat(guesses, " and ") .. " inferred from the bytes; options override this"
