@@ -10,11 +10,10 @@ local function terminal(command)
   end
   -- lua-readline leaks, so leaks are not looked for here.
   local script = support.file(
-    ("export HOME=%s ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=%s\ntrap : INT\n%s\necho exit $?; unset LD_PRELOAD; sleep 60"):format(
-      home,
-      os.getenv("LD_PRELOAD") or "",
-      command
-    )
+    (
+      "export HOME=%s ASAN_OPTIONS=detect_leaks=0 LD_PRELOAD=%s\n"
+      .. "trap : INT\n%s\necho exit $?; unset LD_PRELOAD; sleep 60"
+    ):format(home, os.getenv("LD_PRELOAD") or "", command)
   )
   tmux("new-session -d -x 120 -y 200 sh %s", script)
   local screen = { home = home }
