@@ -14,7 +14,7 @@ static uint64_t read_bits(const nt_field *field, nt_span record, size_t at, size
                                 : nt_big_endian(record.data + at / 8, count / 8);
   uint64_t bits = 0;
   for (size_t i = at; i < at + count; i++)
-    bits = bits << 1 | (record.data[i / 8] >> (7 - i % 8) & 1U);
+    bits = bits << 1 | ((unsigned)record.data[i / 8] >> (7 - i % 8) & 1U);
   return bits;
 }
 
