@@ -81,7 +81,3 @@ void nt_framer_flush(nt_framer *framer);
 void nt_framer_interrupt(nt_framer *framer);
 void nt_framer_finish(nt_framer *framer);
 void nt_framer_free(nt_framer *framer);
-
-static inline nt_span nt_code_bytes(const nt_code *code) {
-  return (nt_span){code->bytes, code->size};
-}

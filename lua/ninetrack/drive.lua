@@ -252,10 +252,8 @@ function Drive:close()
   end
   state.at = 0
   for item, damage in advance, state do
-    local lost = reels:put(item)
-    if lost and lost[1].severity ~= "note" then
-      fault.fail(lost[1].code, "%s", lost[1].message)
-    elseif damage then
+    reels:put_whole(item)
+    if damage then
       state.set.log:stop_for(damage)
     end
   end

@@ -40,10 +40,7 @@ local BY_KIND = { lines = "text", records = "bytes", blocks = "bytes" }
 
 local function open_backend(target, given, kind)
   local settings = options.check(given, RULES)
-  local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
-  if not settings.format then
-    sink.check_extension(target, "name the format")
-  end
+  local extension = not settings.format and sink.extension(target, "name the format")
   local format = settings.format
     or BY_EXTENSION[extension]
     or BY_KIND[kind]

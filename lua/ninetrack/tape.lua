@@ -118,8 +118,7 @@ function Tape:file(which)
   local names, alike = {}, nil
   for each in type(which) == "string" and tape.each_file(self) or function() end do
     -- A label keeps only the last 17 characters of a longer name.
-    alike = alike
-      or (type(which) == "string" and (each.name or ""):upper() == which:upper():sub(-17) and each)
+    alike = alike or ((each.name or ""):upper() == which:upper():sub(-17) and each)
     if each.name == which or (alike and sets[self].settings.one_pass) then
       return each
     end

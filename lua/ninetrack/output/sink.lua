@@ -100,14 +100,16 @@ end
 
 local NEVER_WRITTEN = " gz bz2 xz zst zip tsv xls xlsx ods parquet "
 
----Refuses a name that promises a kind of file which it would not get.
+---The extension to choose a format by. One that promises a kind of file that is never written is refused.
 ---@param target string|file*
 ---@param remedy string
-function sink.check_extension(target, remedy)
+---@return string|false|nil
+function sink.extension(target, remedy)
   local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
   if extension and NEVER_WRITTEN:find(" " .. extension .. " ", 1, true) then
     fault.misuse("%s: ninetrack does not write .%s files; change the name, or %s", target, extension, remedy)
   end
+  return extension
 end
 
 return sink

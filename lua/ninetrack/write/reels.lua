@@ -22,11 +22,7 @@ local BY_EXTENSION = { aws = "aws", het = "het", tpc = "tpc", p7b = "p7b", e11 =
 ---@param settings table
 ---@return ninetrack.Reels
 function Reels.open(target, settings)
-  local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
-  if not settings.container then
-    sink.check_extension(target, "name the container")
-  end
-  local container = settings.container or BY_EXTENSION[extension] or "simh"
+  local container = settings.container or BY_EXTENSION[sink.extension(target, "name the container")] or "simh"
   if settings.reel_size and not (type(target) == "string" and target:find(REEL_NUMBER)) then
     fault.misuse("with reel_size, the path needs %%d or %%02d where the reel's number goes")
   elseif settings.compression and container ~= "het" then
@@ -78,14 +74,19 @@ function Reels:put(item)
   return (select(2, self:call("put", item.kind, item.data, item.bad, item.parity, item.word)))
 end
 
----@param data string
----@param about? {bad?: boolean, parity?: string}
-function Reels:put_block(data, about)
-  local faults =
-    self:put({ kind = "block", data = data, bad = about and about.bad, parity = about and about.parity })
+---Like put, but fails if the container cannot hold the item.
+---@param item ninetrack.Item
+function Reels:put_whole(item)
+  local faults = self:put(item)
   if faults and faults[1].severity ~= "note" then
     fault.fail(faults[1].code, "%s", faults[1].message)
   end
+end
+
+---@param data string
+---@param about? {bad?: boolean, parity?: string}
+function Reels:put_block(data, about)
+  self:put_whole({ kind = "block", data = data, bad = about and about.bad, parity = about and about.parity })
 end
 
 function Reels:put_mark()
