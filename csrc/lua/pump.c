@@ -1,5 +1,6 @@
 // Moves records from a cursor to an output without making Lua values of them.
 #include "lua/binding.h"
+#include "record/runs.h"
 
 typedef enum { BYTES, LINES, ENTRIES, MARC } pump_mode;
 
@@ -12,19 +13,44 @@ static inline void append_line(nt_buffer *out, nt_span line, uint8_t line_end) {
   }
 }
 
+static void append_fixed_lines(nt_buffer *out, nt_span run, size_t length, uint8_t line_end) {
+  uint8_t *end = run.size ? nt_reserve(out, run.size + run.size / length) : NULL;
+  for (size_t at = 0; end && at < run.size; at += length) {
+    memcpy(end, run.data + at, length);
+    end[length] = line_end;
+    end += length + 1;
+    out->size += length + 1;
+  }
+}
+
 // Joins a block's worth of records before translating, which leaves their descriptors behind.
 static lua_Integer pump_joined_lines(nt_cursor *cursor, nt_decoder *decoder, nt_sink *sink,
                                      uint8_t line_end) {
   enum { BATCH = 16 << 10 };
+  nt_framer *framer = &cursor->framer;
   nt_buffer *batch = &decoder->text;
   lua_Integer count = 0;
   do {
-    for (batch->size = 0; batch->size < BATCH && nt_cursor_next(cursor); count++)
-      append_line(batch, cursor->framer.record, line_end);
+    for (batch->size = 0; batch->size < BATCH && nt_cursor_next(cursor);) {
+      uint64_t before = framer->records;
+      append_line(batch, framer->record, line_end);
+      if (framer->frame.kind == NT_FIXED)
+        append_fixed_lines(batch, nt_take_fixed_run(framer), framer->frame.length, line_end);
+      count += 1 + (lua_Integer)(framer->records - before);
+    }
     nt_decode(decoder->charset, nt_contents(batch), &sink->buffer, &(nt_undecodable){0});
     sink->buffer.failed |= batch->failed;
   } while (nt_sink_drain(sink) && batch->size >= BATCH);
   return count;
+}
+
+// Lines of ASCII are their own text, so those that follow a record are copied as they stand.
+static lua_Integer copy_plain_lines(nt_framer *framer, const nt_decoder *decoder, nt_buffer *out) {
+  if (!decoder->drops_line_end || decoder->trims || !decoder->charset->keeps_ascii)
+    return 0;
+  uint64_t before = framer->records;
+  nt_append(out, nt_take_line_run(framer));
+  return (lua_Integer)(framer->records - before);
 }
 
 // False if the output declines the record.
@@ -59,6 +85,8 @@ static lua_Integer pump_records(pump_mode mode, nt_cursor *cursor, nt_decoder *d
     if (*has_declined)
       break;
     count++;
+    if (mode == LINES && cursor->faults.count == 0)
+      count += copy_plain_lines(&cursor->framer, decoder, &output->sink.buffer);
     // A record's faults are heard before it can reach the output.
     if (cursor->faults.count || nt_has_failed(&output->emitter->error) ||
         !nt_sink_drain(&output->sink))

@@ -25,12 +25,20 @@ void nt_cursor_seek(nt_cursor *cursor, nt_image *image, nt_position position) {
   cursor->next_pause = position.offset + position.bytes + BYTES_BETWEEN_PAUSES;
 }
 
-void nt_cursor_feed(nt_cursor *cursor, const nt_span *blocks, size_t count) {
+void nt_cursor_feed(nt_cursor *cursor, const nt_span *blocks, size_t count, bool are_last) {
   cursor->is_fed = true;
+  cursor->is_fed_all = are_last;
   cursor->fed = blocks;
   cursor->fed_count = count;
   cursor->state = NT_RUNNING;
   cursor->next_pause = UINT64_MAX;
+}
+
+void nt_cursor_restart(nt_cursor *cursor) {
+  nt_framer_restart(&cursor->framer);
+  cursor->blocks = 0;
+  cursor->holds_record = false;
+  nt_cursor_feed(cursor, NULL, 0, false);
 }
 
 void nt_cursor_read(nt_cursor *cursor, nt_item *item) {
@@ -122,13 +130,15 @@ void nt_cursor_flush(nt_cursor *cursor, nt_cursor_state reason) {
 }
 
 static void take_fed_block(nt_cursor *cursor) {
-  if (cursor->fed_count == 0) {
+  if (cursor->fed_count > 0) {
+    cursor->blocks++;
+    cursor->fed_count--;
+    nt_framer_feed(&cursor->framer, *cursor->fed++, (nt_place){.block = cursor->blocks});
+  } else if (cursor->is_fed_all) {
+    nt_cursor_flush(cursor, NT_FLUSHING_LAST);
+  } else {
     cursor->state = NT_AT_MARK;
-    return;
   }
-  cursor->blocks++;
-  cursor->fed_count--;
-  nt_framer_feed(&cursor->framer, *cursor->fed++, (nt_place){.block = cursor->blocks});
 }
 
 static void take_image_block(nt_cursor *cursor) {

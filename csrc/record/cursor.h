@@ -33,6 +33,7 @@ typedef struct {
   bool is_fed;
   const nt_span *fed;
   size_t fed_count;
+  bool is_fed_all; // so it does not stop for more
 } nt_cursor;
 
 void nt_cursor_init(nt_cursor *cursor);
@@ -40,7 +41,9 @@ void nt_cursor_free(nt_cursor *cursor);
 void nt_cursor_seek(nt_cursor *cursor, nt_image *image, nt_position position);
 
 // The blocks must stay in place until the cursor next stops at a mark.
-void nt_cursor_feed(nt_cursor *cursor, const nt_span *blocks, size_t count);
+void nt_cursor_feed(nt_cursor *cursor, const nt_span *blocks, size_t count, bool are_last);
+// Readies a fed cursor for the blocks of another file.
+void nt_cursor_restart(nt_cursor *cursor);
 
 // One item, with no interpretation.
 void nt_cursor_read(nt_cursor *cursor, nt_item *item);

@@ -12,6 +12,14 @@ void nt_framer_init(nt_framer *framer, const nt_frame *frame, nt_faults *faults)
   }
 }
 
+void nt_framer_restart(nt_framer *framer) {
+  nt_frame frame = framer->frame;
+  frame.skip += framer->header_size;
+  uint64_t generation = framer->generation; // a decoder may remember it
+  nt_framer_init(framer, &frame, framer->faults);
+  framer->generation = generation + 1;
+}
+
 // Makes the older block the one that holds the last of so many bytes.
 static void pass_seams(nt_framer *framer, uint64_t bytes) {
   const nt_seam *seam = nt_seams_pass(&framer->seams, bytes);

@@ -75,10 +75,11 @@ typedef struct {
 typedef struct {
   nt_frame frame;
   nt_faults *faults;
-  nt_span window, rest; // the bytes at hand, and those of them still to be cut
-  uint64_t generation;  // changes whenever `window` does
-  bool final;           // no more bytes will be added to `rest`
-  bool starved;         // `rest` has given all it can
+  nt_span window, rest;        // the bytes at hand, and those of them still to be cut
+  uint64_t generation;         // changes whenever `window` does
+  uint64_t runless_generation; // of a window in which no run of lines was found
+  bool final;                  // no more bytes will be added to `rest`
+  bool starved;                // `rest` has given all it can
 
   nt_span record;
   nt_place place;    // of the record
@@ -116,6 +117,8 @@ typedef struct {
 } nt_framer;
 
 void nt_framer_init(nt_framer *framer, const nt_frame *frame, nt_faults *faults);
+// Forgets all that has been fed, and keeps the frame.
+void nt_framer_restart(nt_framer *framer);
 // The block must stay in place until nt_framer_next has returned false.
 void nt_framer_feed(nt_framer *framer, nt_span block, nt_place place);
 // True with `record` and `place` set; false when it needs another block.
