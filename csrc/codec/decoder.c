@@ -61,9 +61,23 @@ int nt_joining_byte(const nt_decoder *decoder) {
              : NT_NO_BYTE;
 }
 
-static void emit_one_key(nt_emitter *emitter, nt_span key, nt_span text) {
+static void emit_member(const nt_decoder *decoder, nt_emitter *emitter) {
+  if (decoder->member.data)
+    nt_emit_text(emitter, &NT_TEXT("member"), decoder->member);
+}
+
+// These entries have no order of their own, so their keys come in that of the alphabet.
+static void emit_text(const nt_decoder *decoder, nt_emitter *emitter, nt_span text) {
   emitter->open(emitter, NULL, NT_UNSHAPED);
-  nt_emit_text(emitter, &key, text);
+  emit_member(decoder, emitter);
+  nt_emit_text(emitter, &NT_TEXT("text"), text);
+  emitter->close(emitter, NT_UNSHAPED);
+}
+
+static void emit_bytes(const nt_decoder *decoder, nt_emitter *emitter, nt_span hex) {
+  emitter->open(emitter, NULL, NT_UNSHAPED);
+  nt_emit_text(emitter, &NT_TEXT("bytes"), hex);
+  emit_member(decoder, emitter);
   emitter->close(emitter, NT_UNSHAPED);
 }
 
@@ -71,14 +85,14 @@ bool nt_decode_entry(nt_decoder *decoder, nt_span record, const nt_framer *frame
                      nt_emitter *emitter, nt_faults *faults) {
   switch (decoder->kind) {
   case NT_TEXT_DECODER:
-    emit_one_key(emitter, NT_TEXT("text"), nt_decode_line(decoder, record, framer, faults));
+    emit_text(decoder, emitter, nt_decode_line(decoder, record, framer, faults));
     return true;
   case NT_BYTES_DECODER:
     decoder->text.size = 0;
     nt_append_hex(&decoder->text, record);
     if (decoder->text.failed)
       nt_report_no_memory(faults);
-    emit_one_key(emitter, NT_TEXT("bytes"), nt_contents(&decoder->text));
+    emit_bytes(decoder, emitter, nt_contents(&decoder->text));
     return true;
   case NT_MARC_DECODER:
     if (!nt_marc_open(&decoder->marc, record, faults))

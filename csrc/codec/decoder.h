@@ -9,6 +9,7 @@ typedef struct {
   enum { NT_TEXT_DECODER, NT_BYTES_DECODER, NT_MARC_DECODER, NT_LAYOUT_DECODER } kind;
   const nt_charset *charset;
   bool trims, drops_line_end;
+  nt_span member; // if it has data, entries of text and bytes have this as their key `member`
   nt_buffer text;
   nt_buffer translated; // the framer's whole window, narrowed to ASCII
   uint64_t generation;  // of that window

@@ -52,6 +52,7 @@ void nt_bind_text(lua_State *L);
 void nt_bind_system(lua_State *L);
 void nt_bind_signals(lua_State *L);
 void nt_bind_lazy_entry(lua_State *L);
+void nt_bind_recycler(lua_State *L);
 
 // `release` serves as __gc, and must be safe to call twice.
 void nt_define_class(lua_State *L, const char *name, const luaL_Reg *methods,

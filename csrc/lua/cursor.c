@@ -52,10 +52,11 @@ static int seek(lua_State *L) {
   return 0;
 }
 
-// feed(blocks): a list of strings, which must not change afterwards.
+// feed(blocks, whether they are the last): a list of strings, which must not change afterwards.
 static int feed(lua_State *L) {
   nt_cursor *cursor = luaL_checkudata(L, 1, NT_CURSOR);
   luaL_checktype(L, 2, LUA_TTABLE);
+  bool are_last = lua_toboolean(L, 3);
   size_t count = lua_rawlen(L, 2);
   nt_span *blocks = lua_newuserdatauv(L, count * sizeof *blocks, 0);
   for (size_t i = 0; i < count; i++) {
@@ -66,7 +67,14 @@ static int feed(lua_State *L) {
   lua_setiuservalue(L, 1, KEEPS_SPANS);
   lua_pushvalue(L, 2);
   lua_setiuservalue(L, 1, KEEPS_INPUT);
-  nt_cursor_feed(cursor, blocks, count);
+  nt_cursor_feed(cursor, blocks, count, are_last);
+  return 0;
+}
+
+static int restart(lua_State *L) {
+  nt_cursor *cursor = nt_check_cursor(L, 1);
+  luaL_argcheck(L, cursor->is_fed, 1, "the cursor is not a fed one");
+  nt_cursor_restart(cursor);
   return 0;
 }
 
@@ -294,6 +302,7 @@ static int iterator(lua_State *L) {
 void nt_bind_cursor(lua_State *L) {
   static const luaL_Reg methods[] = {{"seek", seek},
                                      {"feed", feed},
+                                     {"restart", restart},
                                      {"tell", tell},
                                      {"read", read_item},
                                      {"read_data", read_data},

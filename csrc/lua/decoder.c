@@ -5,6 +5,7 @@ enum {
   KEEPS_CHARSET = 1,
   KEEPS_PLAN,
   SHAPES = NT_DECODER_SHAPES,
+  KEEPS_MEMBER,
   OPEN_RECORD,
   USER_VALUES = OPEN_RECORD
 };
@@ -24,7 +25,7 @@ static void *keep(lua_State *L, const char *key, const char *class_name, int slo
   return object;
 }
 
-// decoder{kind, charset, plan, shapes, trim, drop_line_end, line_width, crlf, converts}
+// decoder{kind, charset, plan, shapes, trim, drop_line_end, member, line_width, crlf, converts}
 static int new_decoder(lua_State *L) {
   static const char *const kinds[] = {[NT_TEXT_DECODER] = "text",
                                       [NT_BYTES_DECODER] = "bytes",
@@ -39,6 +40,9 @@ static int new_decoder(lua_State *L) {
   decoder->charset = decoder->runner.charset = keep(L, "charset", NT_CHARSET, KEEPS_CHARSET);
   decoder->runner.plan = keep(L, "plan", NT_PLAN, KEEPS_PLAN);
   keep(L, "shapes", NULL, SHAPES);
+  keep(L, "member", NULL, KEEPS_MEMBER);
+  if (nt_get_flag(L, 1, "member"))
+    decoder->member = nt_get_span(L, 1, "member");
   nt_marc_init(&decoder->marc, decoder->charset);
   decoder->marc.line_width = nt_get_size(L, 1, "line_width");
   decoder->marc.has_crlf = nt_get_flag(L, 1, "crlf");

@@ -61,6 +61,21 @@ static int count_bytes(lua_State *L) {
   return 1;
 }
 
+// holds_any(blocks, set): whether any of the strings has any of a few bytes.
+static int holds_any(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  nt_span set = nt_check_span(L, 2);
+  bool is_found = false;
+  for (lua_Integer i = 1; !is_found && lua_rawgeti(L, 1, i) == LUA_TSTRING; i++) {
+    nt_span block = nt_check_span(L, -1);
+    for (size_t k = 0; k < set.size && !is_found; k++)
+      is_found = nt_find(block, set.data[k]) < block.size;
+    lua_pop(L, 1);
+  }
+  lua_pushboolean(L, is_found);
+  return 1;
+}
+
 #define HISTOGRAM "ninetrack.histogram"
 
 // histogram(bytes) counts each byte once, so that many sets can then be weighed quickly.
@@ -107,6 +122,7 @@ void nt_bind_text(lua_State *L) {
                                        {"printable", printable},
                                        {"split", split},
                                        {"count_bytes", count_bytes},
+                                       {"holds_any", holds_any},
                                        {"histogram", histogram},
                                        {"periodicity", periodicity},
                                        {NULL, NULL}};

@@ -8,6 +8,9 @@ local SECONDS_IN_A_DAY = 86400
 local LEAP_DAYS_BEFORE_1970 = 477
 local DAYS_BEFORE_MONTH = { 0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334 }
 
+local START_OF_1000 = -354285 * SECONDS_IN_A_DAY
+local START_OF_10000 = 2932897 * SECONDS_IN_A_DAY
+
 ---The date that is this many days after 1970-01-01.
 ---@param days integer
 ---@return string # YYYY-MM-DD
@@ -20,10 +23,7 @@ end
 ---@param seconds integer
 ---@return string? # YYYY-MM-DDThh:mm:ss
 function date.from_seconds(seconds)
-  if
-    seconds < date.to_days(1000, 1, 1) * SECONDS_IN_A_DAY
-    or seconds >= date.to_days(10000, 1, 1) * SECONDS_IN_A_DAY
-  then
+  if seconds < START_OF_1000 or seconds >= START_OF_10000 then
     return nil
   end
   return os.date("!%Y-%m-%dT%H:%M:%S", seconds) --[[@as string]]

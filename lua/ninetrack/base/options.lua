@@ -4,6 +4,8 @@ local tables = require("ninetrack.base.tables")
 
 local options = {}
 
+local type, number_type = type, math.type
+
 ---A rule is Lua type names, "count" or "size" (an integer from 0 or 1), joined by "|"; or a list of
 ---the allowed values, with other types under `also`.
 ---@alias ninetrack.Rule string|table
@@ -22,24 +24,37 @@ local TYPE_WORDS = {
   ["nil"] = "nil",
 }
 
+-- For each string of types, what it allows. Rules are few, and checked very often.
+local parsed_types = setmetatable({}, {
+  __index = function(parsed, types)
+    local allowed = {}
+    for name in types:gmatch("[^|]+") do
+      allowed[name] = true
+      allowed.least = LEAST[name] or allowed.least
+    end
+    parsed[types] = allowed
+    return allowed
+  end,
+})
+
 local function has_type(value, types)
-  for name in types:gmatch("[^|]+") do
-    if name == type(value) or name == math.type(value) then
-      return true
-    end
-    if LEAST[name] and math.type(value) == "integer" and value >= LEAST[name] and value <= LARGEST_COUNT then
-      return true
-    end
+  local allowed, kind = parsed_types[types], type(value)
+  if allowed[kind] or kind ~= "number" then
+    return allowed[kind] == true
   end
-  return false
+  kind = number_type(value)
+  if allowed[kind] then
+    return true
+  end
+  return kind == "integer" and allowed.least ~= nil and value >= allowed.least and value <= LARGEST_COUNT
 end
 
 local function obeys(value, rule)
   if type(rule) == "string" then
     return rule == type(value) or has_type(value, rule)
   end
-  for _, choice in ipairs(rule) do
-    if value == choice then
+  for i = 1, #rule do
+    if value == rule[i] then
       return true
     end
   end
@@ -78,15 +93,22 @@ end
 ---@param rules table<string, ninetrack.Rule>
 ---@return table
 function options.check(given, rules)
-  options.expect(given, "table|nil", "the options")
-  for key, value in pairs(given or {}) do
-    if not rules[key] then
+  local copy = {}
+  if given == nil then
+    return copy
+  end
+  options.expect(given, "table", "the options")
+  for key, value in pairs(given) do
+    local rule = rules[key]
+    if not rule then
       local known = table.concat(tables.sorted_keys(rules), ", ")
       fault.misuse("unknown option '%s'; the options here are %s", tostring(key), known)
+    elseif rule ~= type(value) and rule ~= number_type(value) and not obeys(value, rule) then
+      options.expect(value, rule, "the option " .. key)
     end
-    options.expect(value, rules[key], "the option " .. key)
+    copy[key] = value
   end
-  return tables.merge(given)
+  return copy
 end
 
 local DEFAULT_LIMITS = {

@@ -11,6 +11,7 @@ local userfile = require("ninetrack.base.userfile")
 ---@field summary? string
 ---@field options? table<string, ninetrack.Rule|ninetrack.Declaration>
 ---@field detect? fun(sample: ninetrack.Sample): (number|boolean)?, string?
+---@field is_binary? boolean `detect` need not be asked about a member that opens with plain text
 ---@field charset? string|table
 ---@field frame? table|fun(context: ninetrack.Context): table?
 ---@field start? fun(context: ninetrack.Context)
@@ -38,6 +39,7 @@ local PARTS = {
   summary = "string",
   options = "table",
   detect = "function",
+  is_binary = "boolean",
   charset = "string|table",
   frame = "table|function",
   start = "function",

@@ -94,6 +94,7 @@ local function run(argv, session)
   session.own_profile = profile_file_in(argv)
   session.installed = nt.installed(session.own_profile)
   local args = build_parser(session.installed, command_named(argv[1])):parse(argv)
+  nt.system.tune_memory()
   load_command(args.command).run(args, session)
 end
 

@@ -58,6 +58,7 @@ end
 return {
   summary = "home computers' cassettes, which are named but not decoded",
   detect = detect,
+  is_binary = true,
   frame = { recfm = "U" },
   decode = "bytes",
   contents = contents,

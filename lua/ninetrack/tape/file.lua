@@ -63,6 +63,7 @@ local File = {}
 ---@field place? ninetrack.Place where it begins
 ---@field depth? integer how many archives hold it
 ---@field tally_of_walk? {members: integer}
+---@field precedent? ninetrack.Precedent shared by the members of one archive
 ---@field is_touched? boolean by damage to the tape
 
 local file = { methods = File }
@@ -218,7 +219,8 @@ end
 
 local MEMBERS_BEFORE_COUNTING = 1000
 
-local function member_iterator(state, settings, spills)
+-- Gives the states of the members.
+local function walk_iterator(state, settings, spills)
   local walk = Walk.open(state, settings)
   if not walk then
     return { next = function() end }
@@ -229,7 +231,7 @@ local function member_iterator(state, settings, spills)
     if member and member.number == MEMBERS_BEFORE_COUNTING then
       walk:count_ahead()
     end
-    return member and new_member(member)
+    return member
   end
   local function close()
     walk:close()
@@ -239,7 +241,12 @@ end
 
 local function members_of(state, settings, spills)
   return stream.new("members", function()
-    return member_iterator(state, settings, spills)
+    local walk = walk_iterator(state, settings, spills)
+    local function next_member()
+      local member = walk.next()
+      return member and new_member(member)
+    end
+    return { next = next_member, close = walk.close }
   end)
 end
 
@@ -278,13 +285,20 @@ local function settings_for(state, given)
   return settings
 end
 
-local function open_iterator(state, kind, reading)
+local open_iterator
+
+local function open_member_lines(member, next_alike)
+  new_member(member)
+  return open_iterator(member, "lines", member.reading, next_alike)
+end
+
+function open_iterator(state, kind, reading, next_alike)
   if kind == "lines" and inside.applies_to(reading.profile) then
-    return inside.lines(state, (members_of(state, reading.options, false)), file.profile_of)
+    return inside.lines(state, walk_iterator(state, reading.options, false), open_member_lines)
   elseif kind == "entries" and inside.applies_to(reading.profile) then
-    return inside.entries((members_of(state, reading.options, false)), file.profile_of)
+    return inside.entries((members_of(state, reading.options, false)), file.state_of)
   end
-  return iterators[kind](state, reading)
+  return iterators[kind](state, reading, next_alike)
 end
 
 local function stream_of(self, kind, given, is_whole_tape)

@@ -38,6 +38,9 @@ local ALIASES = { DB = "D", DS = "S", DBS = "S", SB = "S" }
 ---@return string name without its control letter
 ---@return string? control "A" or "M"
 function recfm.parse(name)
+  if FORMATS[name] then
+    return name
+  end
   local base, control = name:upper():match("^(.-)([AM]?)$")
   base = ALIASES[base] or base
   if not FORMATS[base] then

@@ -236,5 +236,6 @@ return {
   name = "cms-tape",
   summary = "the files in a TAPE DUMP from VM/CMS",
   detect = detector("^\x02\xC3\xD4\xE2[\x40\xC6\xE5\xF0\xD5]"),
+  is_binary = true,
   members = members,
 }

@@ -139,5 +139,6 @@ return {
   name = "vmfplc2",
   summary = "the files in a VMFPLC2 dump from VM/CMS",
   detect = detector("^\x02\xD7\xD3\xC3[\xC8\xC4]"),
+  is_binary = true,
   members = members,
 }

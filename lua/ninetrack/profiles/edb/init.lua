@@ -12,6 +12,7 @@ return {
   functions = { font = font, entry = entry.checked },
 
   detect = framing.detect,
+  is_binary = true,
   frame = framing.frame,
   decode = reading.decode,
 

@@ -31,6 +31,7 @@ return {
   functions = functions,
 
   detect = detect,
+  is_binary = true,
   charset = "icl1900",
   frame = framing.frame,
   text = reading.text,

@@ -33,6 +33,7 @@ return {
   charset = "cp1025",
 
   detect = detect,
+  is_binary = true,
   frame = frame,
   decode = reading.decode,
 

@@ -12,6 +12,7 @@ local nt = require("ninetrack")
 ---@field modified? string
 ---@field is_alias boolean no main name has been found for it
 ---@field has_pointers boolean as the entry of a load module has
+---@field next_address? integer of the member after it on the disk, once they have been sorted
 ---@field is_found? boolean some of its data has been met
 ---@field has_loose_track? boolean one of its tracks had room for more
 
@@ -136,6 +137,9 @@ function Directory:rank(address)
       table.insert(self.sorted, each)
     end
     table.sort(self.sorted)
+    for i, each in ipairs(self.sorted) do
+      self.by_address[each].next_address = self.sorted[i + 1] or math.maxinteger
+    end
   end
   local low, high = 0, #self.sorted
   while low < high do
@@ -156,6 +160,17 @@ end
 function Directory:around(address)
   local rank = self:rank(address)
   return self.by_address[self.sorted[rank]], self.by_address[self.sorted[rank + 1]]
+end
+
+---Whether this is the last member to start at or before an address.
+---@param entry? ninetrack.mvs.Entry
+---@param address integer
+---@return boolean
+function Directory:is_owner(entry, address)
+  if entry and entry.next_address then
+    return address >= entry.address and address < entry.next_address
+  end
+  return self:around(address) == entry
 end
 
 return Directory

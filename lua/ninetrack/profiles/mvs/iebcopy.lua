@@ -11,14 +11,17 @@ local PDSE_BITS, PROGRAM_OBJECTS = 0x41, 0x10
 local TRACK_OVERFLOW = 0x20 -- in RECFM: a block may run on over several tracks
 
 -- Flags, extent, cylinder and head, record number, key length, data length.
-local ITEM, ITEM_SIZE = ">BBxxI4BBI2", 12
+local ITEM <const> = ">BBxxI4BBI2"
+local ITEM_SIZE <const> = 12
 local NOTE_LIST = 0x20 -- an advance copy of a block that comes again in its place
 local PDSE_DIRECTORY = 0x08
 local ATTRIBUTES = 0x06 -- of a PDSE or one of its members
 
 local KEY_SIZE, DIRECTORY_BLOCK_SIZE = 8, 256
 
-local unpack = string.unpack
+local EXTENTS_SIZE = records.EXTENTS_SIZE
+
+local sub, unpack = string.sub, string.unpack
 
 ---@class ninetrack.mvs.Unload
 ---@field archive ninetrack.Archive
@@ -117,9 +120,9 @@ local function read_members(unload, record, at)
         at = start - ITEM_SIZE
         break
       elseif at > last + 1 and start <= last then
-        library:add(extent, place, number, record:sub(start))
+        library:add(extent, place, number, sub(record, start))
       elseif at <= last + 1 then
-        library:add(extent, place, number, record:sub(start, at - 1))
+        library:add(extent, place, number, sub(record, start, at - 1))
       end
     end
   end
@@ -131,12 +134,12 @@ end
 
 local function read_record(unload, record)
   if unload.stage == "header" or unload.stage == "extents" then
-    if #record == records.EXTENTS_SIZE and not records.is_directory(record) then
+    if #record == EXTENTS_SIZE and not records.is_directory(record) then
       unload.library.disk:read_extents(record)
       unload.library.has_extents = unload.library.disk.extents[0] ~= nil
       begin_directory(unload)
       return
-    elseif #record < records.EXTENTS_SIZE and unload.stage == "header" then
+    elseif #record < EXTENTS_SIZE and unload.stage == "header" then
       unload.stage = "extents" -- this was the header, and is unreadable
       return
     end
@@ -166,7 +169,7 @@ local function members(archive)
   end
   local unload = new_unload(archive)
   while record do
-    if records.is_header(record) then
+    if #record < EXTENTS_SIZE and records.is_header(record) then
       if unload.stage ~= "header" then -- another unload follows in the same file
         close(unload)
         unload = new_unload(archive)
@@ -191,6 +194,7 @@ return {
   name = "iebcopy",
   summary = "a library unloaded by IEBCOPY, as members",
   detect = records.detect,
+  is_binary = true,
   frame = records.frame,
   members = members,
 }

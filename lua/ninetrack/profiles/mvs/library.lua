@@ -17,6 +17,9 @@ local dataset = require("ninetrack.profiles.mvs.dataset")
 ---@field private is_open boolean
 ---@field private owner? ninetrack.mvs.Entry of the open member, or the one before it if it has none
 ---@field private address integer of the latest block
+---@field private extent_due? integer|false where the open member's next block is, if it is on the same track
+---@field private place_due? integer
+---@field private number_due? integer|false
 ---@field private track_bytes? integer on its track so far, if all of that has been seen
 local Library = {}
 Library.__index = Library
@@ -162,7 +165,7 @@ function Library:place(address, is_inside, block)
     self:break_off()
     self.owner = entry
     self:begin(entry, block)
-  elseif self.is_open and starts_next_track and self.directory:around(address) == self.owner then
+  elseif self.is_open and starts_next_track and self.directory:is_owner(self.owner, address) then
     self:check_track(block)
   elseif is_inside then
     self:resume(address, block)
@@ -180,6 +183,20 @@ end
 ---@param number integer its record number on that track
 ---@param block string
 function Library:add(extent, place, number, block)
+  -- Most blocks simply follow the one before, on its track.
+  if
+    number == self.number_due
+    and place == self.place_due
+    and extent == self.extent_due
+    and block ~= ""
+    and not self.follows_gap
+  then
+    self.number_due = number + 1
+    self.address = self.address + 1
+    self.track_bytes = self.track_bytes and self.track_bytes + #block
+    self.archive:add(block)
+    return
+  end
   if not self.has_extents and not self.disk.extents[extent] then
     self:assume_extent(extent, place, number)
   end
@@ -206,6 +223,9 @@ function Library:add(extent, place, number, block)
   else
     self.archive:add(block)
   end
+  self.extent_due = track and self.is_open and extent
+  self.place_due = place
+  self.number_due = number > 0 and number + 1
 end
 
 ---Accounts for every name that has had no data.

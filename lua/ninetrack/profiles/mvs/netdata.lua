@@ -227,6 +227,7 @@ return {
   name = "netdata",
   summary = "a transmission from TSO's XMIT or CMS's SENDFILE, as members",
   detect = start.detect,
+  is_binary = true,
   frame = start.frame,
   members = members,
 }

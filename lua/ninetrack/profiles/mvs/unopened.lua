@@ -29,12 +29,14 @@ return {
     name = "iehmove",
     summary = "a data set unloaded by IEHMOVE, as bytes",
     detect = detect_iehmove,
+    is_binary = true,
     decode = "bytes",
   },
   object_deck = {
     name = "object-deck",
     summary = "the output of a System/360 assembler or compiler, as bytes",
     detect = detect_object_deck,
+    is_binary = true,
     decode = "bytes",
   },
 }

@@ -98,6 +98,7 @@ return {
   name = "tops10-backup",
   summary = "the files in a save set of TOPS-10 BACKUP",
   detect = records.detector(format),
+  is_binary = true,
   members = function(archive)
     SaveSet.read_all(archive, PROGRAM)
   end,

@@ -159,6 +159,7 @@ return {
   name = "tops20-dumper",
   summary = "the files in a save set of TOPS-20 or TENEX DUMPER",
   detect = records.detector(format),
+  is_binary = true,
   members = function(archive)
     SaveSet.read_all(archive, PROGRAM)
   end,

@@ -210,6 +210,7 @@ return {
   summary = "files written by Pick BASIC's WRITET",
   options = nt.kit.merge(naming.OPTIONS, selection.OPTIONS, media.OPTIONS),
   detect = detect,
+  is_binary = true,
   frame = frame,
   start = start,
   decode = decode,

@@ -270,6 +270,7 @@ return {
   summary = "Pick R83 FILE-SAVE and ACCOUNT-SAVE tapes",
   options = nt.kit.merge(naming.OPTIONS, selection.OPTIONS),
   detect = detect,
+  is_binary = true,
   frame = frame,
   start = start,
   decode = decode,

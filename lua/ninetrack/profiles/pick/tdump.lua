@@ -240,6 +240,7 @@ return {
   summary = "Pick T-DUMP and S-DUMP files",
   options = nt.kit.merge(naming.OPTIONS, selection.OPTIONS, media.OPTIONS, OWN_OPTIONS),
   detect = detect,
+  is_binary = true,
   frame = frame,
   start = start,
   decode = decode,

@@ -25,7 +25,7 @@ local function pass(input, limit, sink)
 end
 
 local function copy_to(input, limit, sink)
-  while input.at < limit and input:reach(input.at + 1) do
+  while input.at < limit and (input.at < input.known or input:reach(input.at + 1)) do
     pass(input, limit, sink)
   end
 end

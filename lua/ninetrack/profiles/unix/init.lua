@@ -11,6 +11,8 @@ local tar = require("ninetrack.profiles.unix.tar")
 ---@field may_begin fun(bytes: string, index: integer): boolean a quick test for a header
 ---@field candidate fun(bytes: string, from: integer): integer? the next index that may be a header's
 ---@field aligned_candidate fun(bytes: string, from: integer): integer? the same, if no odd bytes are lost
+---A quick test, where there is one, that shows without copying a range that it has no such candidate.
+---@field lacks_aligned_header? fun(input: ninetrack.UnixInput, from: integer, to: integer): boolean
 ---The length of the header at an offset, with its data; and whether it ends the archive.
 ---@field measure fun(input: ninetrack.UnixBytes, offset: integer): integer?, boolean?
 ---@field header fun(input: ninetrack.UnixInput): ninetrack.UnixHeader? of the member that `measure` found
@@ -46,6 +48,7 @@ end
 
 ---@type ninetrack.Profile
 return {
+  is_binary = true,
   frame = { recfm = "U" },
   variants = {
     profile_of(tar, "a tar archive: Seventh Edition, ustar, GNU or pax"),

@@ -94,6 +94,18 @@ function Input:number_at(offset)
   return low
 end
 
+---The block that holds an offset, if that has been reached and not taken.
+---@param offset integer
+---@return string? block
+---@return integer? start
+function Input:block_at(offset)
+  if offset >= self.known then
+    return nil
+  end
+  local number = self:number_at(offset)
+  return self.blocks[number], self.starts[number]
+end
+
 ---Bytes that have not been taken yet, or as many of them as there are.
 ---@param from integer
 ---@param to integer

@@ -129,6 +129,9 @@ function search.swallowed(format, input, extent)
     from = math.max(from, stop - input.block_size)
     if due ~= "zeros" then -- which would be there after a loss of any length
       candidate = format.aligned_candidate
+      if format.lacks_aligned_header and format.lacks_aligned_header(input, from, stop) then
+        return nil
+      end
     end
   end
   local tried_to = -1

@@ -70,32 +70,55 @@ function tar.candidate(bytes, from)
   return NEXT_USUAL_HEADER:match(bytes, from)
 end
 
-function tar.aligned_candidate(bytes, from)
-  for index = from + (1 - from) % RECORD, #bytes, RECORD do
-    if bytes:find("^[ 0-7][ 0-7][ 0-7]", index + CHECKSUM - 1) and tar.may_begin(bytes, index) then
+-- Every header has zeros in it, so text is passed over in one step.
+local function aligned_candidate(bytes, from, to)
+  local zero = bytes:find("\0", from + (1 - from) % RECORD, true)
+  while zero do
+    local index = zero - (zero - 1) % RECORD
+    if index > to then
+      return nil
+    elseif bytes:find("^[ 0-7][ 0-7][ 0-7]", index + CHECKSUM - 1) and tar.may_begin(bytes, index) then
       return index
     end
+    zero = bytes:find("\0", index + RECORD, true)
   end
   return nil
 end
 
+function tar.aligned_candidate(bytes, from)
+  return aligned_candidate(bytes, from, #bytes)
+end
+
+function tar.lacks_aligned_header(input, from, to)
+  while from < to do
+    local block, start = input:block_at(from)
+    local is_aligned = block and (from - start) % RECORD == 0 and #block % RECORD == 0
+    if not is_aligned or aligned_candidate(block, from - start + 1, to - start) then
+      return false
+    end
+    from = start + #block
+  end
+  return true
+end
+
 -- Each header is asked about several times in a row.
-local latest_header, latest_size
+local latest_headers = setmetatable({}, { __mode = "k" })
 
 ---@return string? header
 ---@return integer? size as its field has it
 local function header_at(input, offset)
-  local header = input:bytes(offset, offset + RECORD)
-  if header ~= latest_header then
-    local is_header = #header == RECORD and tar.may_begin(header, 1) and has_right_checksum(header)
-    local size = is_header and number_at(header, SIZE, SIZE_WIDTH)
-    if not size then
-      return nil
-    end
-    latest_header = header
-    latest_size = size
+  local latest = latest_headers[input]
+  if latest and latest.offset == offset then
+    return latest.header, latest.size
   end
-  return header, latest_size
+  local header = input:bytes(offset, offset + RECORD)
+  local is_header = #header == RECORD and tar.may_begin(header, 1) and has_right_checksum(header)
+  local size = is_header and number_at(header, SIZE, SIZE_WIDTH)
+  if not size then
+    return nil
+  end
+  latest_headers[input] = { offset = offset, header = header, size = size }
+  return header, size
 end
 
 local function type_of(header)
@@ -142,7 +165,9 @@ end
 
 local function stored_size(header, size, attributes, is_extended)
   local kind = type_of(header)
-  size = math.tointeger(tonumber(attributes:match("\n%d+ size=(%d+)\n"))) or size
+  if is_extended then
+    size = math.tointeger(tonumber(attributes:match("\n%d+ size=(%d+)\n"))) or size
+  end
   if HAS_NO_DATA[kind] or size >= LARGEST_SIZE then
     return 0
   elseif size > 0 and IS_FILE[kind] and not is_extended then

@@ -45,6 +45,7 @@ end
 return {
   summary = "the files in a save set of VMS BACKUP",
   detect = detect,
+  is_binary = true,
   frame = { recfm = "U" },
   members = members,
 }

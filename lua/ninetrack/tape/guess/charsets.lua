@@ -1,7 +1,7 @@
 -- Guesses a sample's character set, and how much of it is text.
 local candidates = require("ninetrack.tape.guess.candidates")
 local charset = require("ninetrack.codec.charset")
-local choose_code_page = require("ninetrack.tape.guess.code_page")
+local code_page = require("ninetrack.tape.guess.code_page")
 local core = require("ninetrack.core")
 local in_byte_order_of = require("ninetrack.tape.guess.byte_order")
 local tables = require("ninetrack.base.tables")
@@ -66,6 +66,33 @@ local function is_utf8(bytes)
   local length, bad_at = utf8.len(bytes)
   -- A sample of some size may well end in the middle of a character.
   return length ~= nil or (bad_at > #bytes - 3 and #bytes > 1000)
+end
+
+local families
+
+-- The families are ranked in whole percents, so a smaller lead could be a tie.
+local CLEAR_LEAD = 0.02
+
+---The family in which every byte is printable, if that clearly comes first in the ranking.
+---@param payload ninetrack.Payload
+---@return "ascii"|"cp037"|nil
+function charsets.plain_family(payload)
+  families = families
+    or {
+      ascii = alphabet_of(charset.get("ascii"), PRINTABLE),
+      common_ascii = alphabet_of(charset.get("ascii"), COMMON),
+      ebcdic = alphabet_of(charset.get("cp037"), PRINTABLE),
+      common_ebcdic = alphabet_of(charset.get("cp037"), COMMON),
+    }
+  local counts, size = payload.counts, #payload.bytes
+  local lead = counts:count(families.common_ascii) - counts:count(families.common_ebcdic)
+  if lead > CLEAR_LEAD * size then
+    return counts:count(families.ascii) == size and "ascii" or nil
+  elseif lead < -CLEAR_LEAD * size then
+    -- Letters of EBCDIC can pass for UTF-8, whose high bytes then count towards ASCII's score.
+    return counts:count(families.ebcdic) == size and not is_utf8(payload.bytes) and "cp037" or nil
+  end
+  return nil
 end
 
 local function candidate(name, share, evidence)
@@ -218,7 +245,7 @@ function charsets.code_page(sample)
   else
     return nil
   end
-  local name, count = choose_code_page(blocks)
+  local name, count = code_page.choose(blocks)
   return count > 0 and candidate(name, 1, ("square brackets pair in it %d times"):format(count)) or nil
 end
 

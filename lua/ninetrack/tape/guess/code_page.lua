@@ -1,5 +1,6 @@
 -- Chooses among the EBCDIC code pages 037, 1047 and 500. In English text and in programs they differ
 -- in little but their square brackets, and those come in pairs.
+local core = require("ninetrack.core")
 
 local PAGES = {
   { name = "cp037", open = "\xBA", pair = "^[\x40-\xFF]-\xBB", least = 1 },
@@ -7,6 +8,8 @@ local PAGES = {
   -- In the other two these are a cent sign and an exclamation mark, which can pair by chance.
   { name = "cp500", open = "\x4A", pair = "^[\x40-\xFF]-\x5A", least = 2 },
 }
+
+local OPENINGS = PAGES[1].open .. PAGES[2].open .. PAGES[3].open
 
 -- Brackets close within a line or two. This many of them settle the matter.
 local WIDEST_PAIR, ENOUGH_OPENINGS = 160, 20
@@ -30,10 +33,18 @@ local function count_pairs(page, blocks)
   return (mostly_pair and pairs_found >= page.least) and pairs_found or 0
 end
 
+local code_page = {}
+
+---@param blocks string[]
+---@return boolean # whether any byte opens a bracket in any of the pages
+function code_page.has_brackets(blocks)
+  return core.holds_any(blocks, OPENINGS)
+end
+
 ---@param blocks string[]
 ---@return string name cp037 unless the brackets say otherwise
 ---@return integer pairs
-local function choose_code_page(blocks)
+function code_page.choose(blocks)
   local best, most = PAGES[1].name, 0
   for _, page in ipairs(PAGES) do
     local count = count_pairs(page, blocks)
@@ -44,4 +55,4 @@ local function choose_code_page(blocks)
   return best, most
 end
 
-return choose_code_page
+return code_page

@@ -4,6 +4,7 @@ local charsets = require("ninetrack.tape.guess.charsets")
 local conversion = require("ninetrack.tape.guess.conversion")
 local descriptors = require("ninetrack.tape.guess.descriptors")
 local payload = require("ninetrack.tape.guess.payload")
+local plain_text = require("ninetrack.tape.guess.plain_text")
 
 ---@class ninetrack.Sample
 ---@field blocks string[]
@@ -21,6 +22,7 @@ local payload = require("ninetrack.tape.guess.payload")
 ---@field package payload ninetrack.Payload
 ---@field package characters ninetrack.Payload
 ---@field more_blocks string[] its blocks, and those that follow for some way
+---@field package plain_set "ascii"|"cp037"|false of a member that is plain text
 ---@field package ranked_charsets ninetrack.Candidate[]
 ---@field package fit ninetrack.DescriptorFit|false how its records chain, if they do
 ---@field package may_be_seven_track? boolean
@@ -61,10 +63,14 @@ end
 -- What takes time to work out is left until something asks for it.
 local DERIVED = {}
 
-DERIVED.text_share = charsets.text_share
+DERIVED.plain_set = plain_text.set_of
 DERIVED.payload = payload.whole
 DERIVED.characters = payload.characters
 DERIVED.ranked_charsets = charsets.rank
+
+function DERIVED.text_share(sample)
+  return sample.plain_set and 1 or charsets.text_share(sample)
+end
 
 -- Labels that declare fixed records are seldom wrong, so a glance for any descriptor will do.
 local function is_plainly_fixed(sample)
@@ -109,9 +115,11 @@ end
 local Sample = {}
 
 function Sample:__index(key)
-  if DERIVED[key] then
-    self[key] = DERIVED[key](self)
-    return self[key]
+  local derive = DERIVED[key]
+  if derive then
+    local derived = derive(self)
+    self[key] = derived
+    return derived
   end
 end
 
@@ -156,10 +164,21 @@ local function sample_of_tape_file(file, prefix_size)
   }
 end
 
+-- A table is made much faster with all its keys at once.
 local function sample_of_member(member)
   local blocks, is_whole = member.store:first_blocks(ENOUGH_OF_A_MEMBER)
-  local is_raw = member.header.adds == "stream"
-  return { blocks = blocks, is_raw = is_raw, is_whole = is_whole, container = "member", labels = "none" }
+  local header = member.header
+  return {
+    blocks = blocks,
+    is_raw = header.adds == "stream",
+    is_whole = is_whole,
+    container = "member",
+    labels = "none",
+    name = header.name,
+    recfm = header.recfm,
+    buffer_offset = 0,
+    file = member,
+  }
 end
 
 -- A plain file is one block, and so has one prefix.

@@ -58,10 +58,12 @@ local HEADER_PARTS = {
   is_binary = "boolean",
 }
 
+local type = type
+
 local LONGEST_LENGTH = 1 << 30
 
 -- A signal is only noticed outside the profile's coroutine, so it is left this often.
-local READS_BETWEEN_PAUSES = 4096
+local READS_BETWEEN_PAUSES <const> = 4096
 
 -- A multiple of every word size in use, so that a text function gets whole words.
 local ZEROS = ("\0"):rep(60 << 10)
@@ -86,7 +88,7 @@ end
 
 local function place_here(self)
   local file = self.walk.file
-  local place = tables.merge(self.reader and self.reader:place() or file.reels:place_of(file))
+  local place = self.reader and self.reader:place() or tables.merge(file.reels:place_of(file))
   place.record = nil -- the archive's records mean nothing to someone who reads its members
   return place
 end
@@ -182,18 +184,6 @@ local function check_trouble(self, record)
   return is_doubtful and "doubt" or nil
 end
 
-local function take(self)
-  self.reads = self.reads + 1
-  if self.reads % READS_BETWEEN_PAUSES == 0 and coroutine.isyieldable() then
-    self.walk:pause()
-  end
-  local record = self.next_record()
-  if self.is_alert or not record then
-    return record, check_trouble(self, record)
-  end
-  return record
-end
-
 ---The archive's next record, or nil at its end.
 ---@return string? record
 ---@return "gap"|"doubt"|nil trouble data is missing just before it, or it comes from a bad block
@@ -201,7 +191,16 @@ function Archive:read()
   if not self.reader then
     open(self, self.walk.reading.frame)
   end
-  return take(self)
+  local reads = self.reads + 1
+  self.reads = reads
+  if reads % READS_BETWEEN_PAUSES == 0 and coroutine.isyieldable() then
+    self.walk:pause()
+  end
+  local record = self.next_record()
+  if self.is_alert or not record then
+    return record, check_trouble(self, record)
+  end
+  return record
 end
 
 ---Like `read`, for an archive that is read in whole blocks instead.
@@ -215,7 +214,7 @@ function Archive:read_block()
       { kind = "whole", skip = frame.skip, contiguous = frame.contiguous, conversion = frame.conversion }
     )
   end
-  return take(self)
+  return self:read()
 end
 
 local function as_utf8(name)
@@ -225,17 +224,22 @@ local function as_utf8(name)
   return (charset.get("latin1"):decode(name))
 end
 
+-- Only damage gives such a length.
+local function drop_absurd_length(header, key)
+  local length = header[key]
+  if length and (length < 0 or length > LONGEST_LENGTH) then
+    header[key] = nil
+    header.recfm = header.recfm and "U"
+  end
+end
+
 local function settle_header(given)
   local header = options.check(given, HEADER_PARTS)
   options.expect(header.name, "string", "a member's name")
   header.name = as_utf8(header.name)
   header.target = header.target and as_utf8(header.target)
-  for _, key in ipairs({ "lrecl", "blksize" }) do
-    if header[key] and (header[key] < 0 or header[key] > LONGEST_LENGTH) then
-      header[key] = nil -- only damage gives such a length
-      header.recfm = header.recfm and "U"
-    end
-  end
+  drop_absurd_length(header, "lrecl")
+  drop_absurd_length(header, "blksize")
   header.adds = header.adds or (header.recfm and "blocks" or "stream")
   if header.recfm then
     header.recfm = recfm.parse(header.recfm)

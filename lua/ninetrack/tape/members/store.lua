@@ -6,14 +6,15 @@ local fault = require("ninetrack.base.fault")
 local sink = require("ninetrack.flow.sink")
 
 -- Large enough to make light of the work for each batch, and small enough to stay in the cache.
-local BATCH_BYTES, BATCH_BLOCKS = 128 << 10, 2048
+local BATCH_BYTES <const> = 128 << 10
+local BATCH_BLOCKS <const> = 2048
 
 -- A member of up to this many batches can be read again at no cost.
 local KEPT_BATCHES = 4
 
 ---@class ninetrack.Store
 ---@field count integer how many batches have been completed
----@field is_complete? boolean
+---@field is_complete boolean
 ---@field spills boolean later batches go to a scratch file
 ---@field fetch? fun(number: integer): ninetrack.Batch? gets a batch that is not at hand
 ---@field private kept table<integer, ninetrack.Batch> the first ones, and any that wait to be read
@@ -21,13 +22,17 @@ local KEPT_BATCHES = 4
 ---@field private scratch? file*
 ---@field private open ninetrack.Batch the one being filled
 ---@field private open_bytes integer
+---@field private bytes integer in the completed batches
 local Store = {}
 Store.__index = Store
 
 ---@param spills boolean
 ---@return ninetrack.Store
 function Store.new(spills)
-  return setmetatable({ count = 0, spills = spills, kept = {}, open = {}, open_bytes = 0 }, Store)
+  return setmetatable(
+    { count = 0, spills = spills, kept = {}, open = {}, open_bytes = 0, bytes = 0, is_complete = false },
+    Store
+  )
 end
 
 local function check_written(ok, problem)
@@ -74,6 +79,7 @@ function Store:close_batch()
     return
   end
   self.open = {}
+  self.bytes = self.bytes + self.open_bytes
   self.open_bytes = 0
   self.count = self.count + 1
   if self.spills and self.count > KEPT_BATCHES then
@@ -88,15 +94,16 @@ end
 ---@return boolean # whether batches now wait for a reader, so that no more should be added yet
 function Store:add(block, is_doubtful)
   local count_before = self.count
-  if self.open.is_doubtful ~= is_doubtful then
-    self:close_batch()
-    self.open.is_doubtful = is_doubtful
-  end
   local open = self.open
-  local blocks = #open + 1
+  if open.is_doubtful ~= is_doubtful then
+    self:close_batch()
+    open = self.open
+    open.is_doubtful = is_doubtful
+  end
+  local blocks, bytes = #open + 1, self.open_bytes + #block
   open[blocks] = block
-  self.open_bytes = self.open_bytes + #block
-  if self.open_bytes >= BATCH_BYTES or blocks >= BATCH_BLOCKS then
+  self.open_bytes = bytes
+  if bytes >= BATCH_BYTES or blocks >= BATCH_BLOCKS then
     self:close_batch()
   end
   return self.count > count_before and self.count >= KEPT_BATCHES and not self.spills
@@ -149,21 +156,34 @@ function Store:batch(number)
   return self:at_hand(number) or self.fetch(number)
 end
 
+---@return fun(): ninetrack.Batch?, boolean? # gives each batch, and whether it is known to be the last
+function Store:batches()
+  local number = 0
+  return function()
+    number = number + 1
+    return self:batch(number), self.is_complete and number == self.count
+  end
+end
+
 ---@param enough integer bytes
 ---@return string[] blocks the first ones
 ---@return boolean is_whole
 function Store:first_blocks(enough)
+  if self.is_complete and self.count == 1 and self.bytes <= enough then
+    return self.kept[1], true
+  end
   local blocks, size = {}, 0
   for number = 1, math.min(self.count, KEPT_BATCHES) do
-    for _, block in ipairs(self.kept[number]) do
+    local batch = self.kept[number]
+    for i = 1, #batch do
       if size >= enough then
         return blocks, false
       end
-      blocks[#blocks + 1] = block
-      size = size + #block
+      blocks[#blocks + 1] = batch[i]
+      size = size + #batch[i]
     end
   end
-  return blocks, self.is_complete == true and self.count <= KEPT_BATCHES
+  return blocks, self.is_complete and self.count <= KEPT_BATCHES
 end
 
 function Store:close()

@@ -15,6 +15,7 @@ local tables = require("ninetrack.base.tables")
 ---@field private depth integer 1 for a tape's file
 ---@field private second_pass? ninetrack.Walk
 ---@field private member_options table
+---@field private precedent ninetrack.Precedent
 ---@field private archive ninetrack.Archive
 ---@field private thread thread
 ---@field private count integer members begun
@@ -73,6 +74,7 @@ function Walk.open(file, settings)
     member_options = names_archive and plain or settings,
     depth = depth,
     tally = file.tally_of_walk or { members = 0 },
+    precedent = {},
     spills = false,
     count = 0,
     given = 0,
@@ -178,6 +180,7 @@ function Walk:add_member(header, place)
     depth = self.depth,
     tally_of_walk = self.tally,
     options = self.member_options,
+    precedent = self.precedent,
     store = Store.new(self.spills),
   }
   function member.store.fetch(number)

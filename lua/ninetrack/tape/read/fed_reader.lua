@@ -10,8 +10,9 @@ local tables = require("ninetrack.base.tables")
 
 ---@class ninetrack.FedReader: ninetrack.RecordReader
 ---@field on_close? fun()
+---@field next_member? fun(): ninetrack.FileState? one to go on with, if it is read in the same way
 ---@field private file ninetrack.FileState
----@field private next_batch fun(): ninetrack.Batch?
+---@field private next_batch fun(): ninetrack.Batch?, boolean? with whether it is the last
 ---@field private batch ninetrack.Batch the current one
 ---@field private blocks integer how many have been taken
 ---@field private taken_from_batch integer when reading blocks
@@ -61,13 +62,13 @@ end
 
 ---@private
 function FedReader:refill()
-  local batch = self.next_batch()
+  local batch, is_last = self.next_batch()
   if not batch then
     self.cursor:flush()
     return
   end
   self.blocks = self.blocks + #batch
-  self.cursor:feed(batch)
+  self.cursor:feed(batch, is_last)
   if batch.after_gap then
     self.cursor:flush(true)
   end
@@ -79,6 +80,24 @@ function FedReader:refill()
   end
 end
 
+---@private
+---@return boolean # whether there is another member
+function FedReader:go_on()
+  local member = self.next_member and self.next_member()
+  if not member then
+    self.next_member = nil
+    return false
+  end
+  self.file = member
+  self.next_batch = member.store:batches()
+  self.blocks = 0
+  self.touches = nil
+  self.cursor:restart()
+  self.reels.log:stop_for(member.header_damage)
+  self:refill()
+  return true
+end
+
 ---Deals with whatever stopped the cursor.
 ---@return boolean # whether to go on
 function FedReader:attend()
@@ -87,7 +106,7 @@ function FedReader:attend()
   if state == "mark" then
     self:refill()
   end
-  return state ~= "finished"
+  return state ~= "finished" or self:go_on()
 end
 
 ---@return string? data

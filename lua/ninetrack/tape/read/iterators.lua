@@ -102,12 +102,13 @@ end
 
 local ONE_KEY = { [0] = shape({}) }
 
-local function simple_decoder(reading, kind)
+local function simple_decoder(reading, kind, member_path)
   return core.decoder({
     kind = kind,
     charset = reading.charset.codec,
     trim = reading.options.trim,
     drop_line_end = reading.recfm == "LINES",
+    member = member_path,
     shapes = ONE_KEY,
   })
 end
@@ -132,7 +133,8 @@ local function note_not_text(reels, profile, reader)
   end
 end
 
-function iterators.lines(file, reading)
+---@param next_member? fun(): ninetrack.FileState? gives members with the same reading, to go on with
+function iterators.lines(file, reading, next_member)
   reading = reading.as_text or reading
   local reader, context = start_reading(file, reading, true)
   local decoder = simple_decoder(reading, "text")
@@ -141,6 +143,7 @@ function iterators.lines(file, reading)
     note_not_text(file.reels, reading.profile, reader)
   end
   if not own_text and not reading.frame.split then
+    reader.next_member = not reading.text and next_member or nil
     return iterator_on(reader, reader:iterator(decoder), { lines = { decoder = decoder } })
   end
   local next_record = record_function(reading, reader, context)
@@ -171,7 +174,7 @@ local function own_decoder(profile, context)
 end
 
 -- The function that decodes a record, and the C decoder that an output may run instead of it.
-local function choose_decoder(profile, reading, reader, context)
+local function choose_decoder(profile, reading, reader, context, member_path)
   local decode = profile.decode
   local decoder
   if type(decode) == "function" then
@@ -179,7 +182,7 @@ local function choose_decoder(profile, reading, reader, context)
   elseif type(decode) == "table" then
     decoder = layout.decoder(decode, context.charset)
   elseif decode == "bytes" or decode == "text" then
-    decoder = simple_decoder(reading, decode)
+    decoder = simple_decoder(reading, decode, member_path)
   elseif profile.decoder then
     return own_decoder(profile, context)
   elseif decode then
@@ -191,7 +194,8 @@ local function choose_decoder(profile, reading, reader, context)
   return decoding_with(decoder, reader), { entries = offer, rows = offer, tables = offer }
 end
 
-function iterators.entries(file, reading)
+---@param member_path? string for the key `member`, if the entries are plain text or bytes
+function iterators.entries(file, reading, member_path)
   reading = reading.as_fields or reading
   local profile = reading.profile
   if reading.options.layout then
@@ -204,7 +208,7 @@ function iterators.entries(file, reading)
     profile.start(context)
   end
   local next_record = record_function(reading, reader, context)
-  local decode, offers = choose_decoder(profile, reading, reader, context)
+  local decode, offers = choose_decoder(profile, reading, reader, context, member_path)
   if profile.finish or reading.frame.split then
     offers = nil -- C alone would leave out what Lua adds
   end

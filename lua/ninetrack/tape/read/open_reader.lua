@@ -6,11 +6,7 @@ local tables = require("ninetrack.base.tables")
 local open_reader = {}
 
 local function member_reader(member, frame)
-  local store, number = member.store, 0
-  return FedReader.new(member, frame, function()
-    number = number + 1
-    return store:batch(number)
-  end)
+  return FedReader.new(member, frame, member.store:batches())
 end
 
 ---@param file ninetrack.FileState

@@ -10,6 +10,7 @@ local guess_profiles = require("ninetrack.tape.guess.profiles")
 local guess_records = require("ninetrack.tape.guess.records")
 local in_byte_order_of = require("ninetrack.tape.guess.byte_order")
 local options = require("ninetrack.base.options")
+local plain_text = require("ninetrack.tape.guess.plain_text")
 local recfm = require("ninetrack.tape.recfm")
 local settle_record_format = require("ninetrack.tape.read.record_format")
 local tables = require("ninetrack.base.tables")
@@ -71,8 +72,8 @@ local function choose_profile(sample, note)
     return sample.options.profile
   end
   local best, problems = guess_profiles.best(sample)
-  for _, problem in ipairs(problems) do
-    note("profile-error", "a profile failed and is passed over: %s", problem)
+  for i = 1, #problems do
+    note("profile-error", "a profile failed and is passed over: %s", problems[i])
   end
   return best
 end
@@ -192,10 +193,10 @@ local function is_as_declared(reading, sample, header)
   return not sample.options.recfm and not sample.options.lrecl and not sample.options.layout
 end
 
-local function settle_reading(sample, header, note)
+local function settle_reading(sample, profile, header, note)
   local settings = sample.options
-  local reading = { options = settings, inferred = {}, recfm = header.recfm, lrecl = header.lrecl }
-  reading.profile = choose_profile(sample, note)
+  local reading =
+    { options = settings, profile = profile, inferred = {}, recfm = header.recfm, lrecl = header.lrecl }
   choose_charset(reading, sample, header)
 
   local small = sample.file.small
@@ -257,7 +258,14 @@ function readings.settle(file, settings)
   local function note(code, message, ...)
     file.reels.log:note(file.reels:place_of(file), code, message, ...)
   end
-  local reading = settle_reading(take_sample(file, settings), file.header, note)
+  local sample = take_sample(file, settings)
+  local profile = choose_profile(sample, note)
+  local reading = plain_text.earlier_reading(sample, profile)
+  if reading then
+    return reading
+  end
+  reading = settle_reading(sample, profile, file.header, note)
+  plain_text.remember(sample, reading)
   if not reading.frame.conversion or not reads_frames(reading) then
     return reading
   end

@@ -74,8 +74,11 @@ function RecordReader:hear_faults()
     fault.misuse("the stream is closed")
   end
   local faults = self.cursor:faults()
+  if not faults then
+    return false
+  end
   local first_damage
-  for _, fields in ipairs(faults or {}) do
+  for _, fields in ipairs(faults) do
     local damage = self.reels.log:add(fields, self:place_for(fields))
     if damage then
       self:touched():hear(damage)
@@ -86,7 +89,7 @@ function RecordReader:hear_faults()
     first_damage = first_damage or damage
   end
   self.reels.log:stop_for(first_damage)
-  return faults ~= nil
+  return true
 end
 
 ---A function that gives each record in turn. It runs in C until the cursor needs attention.

@@ -1,0 +1,73 @@
+-- Most members of an archive are plain text. For those, every guess comes out as it did for the last
+-- such member with the same declared format, so their reading is worked out once.
+local charsets = require("ninetrack.tape.guess.charsets")
+local code_page = require("ninetrack.tape.guess.code_page")
+local recfm = require("ninetrack.tape.recfm")
+
+local plain_text = {}
+
+local function has_ordinary_lines(counts)
+  local line_feeds = counts:count("\n")
+  return line_feeds > 0 and counts:count("\r") <= line_feeds
+end
+
+---Whether a member is text that leaves nothing to weigh, and if so in which set.
+---@param sample ninetrack.Sample
+---@return "ascii"|"cp037"|false
+function plain_text.set_of(sample)
+  local header, settings = sample.file.header, sample.options
+  if not header.adds or header.text or header.is_binary or settings.charset or settings.layout then
+    return false
+  end
+  local payload = sample.payload
+  local name = charsets.plain_family(payload)
+  if name == "cp037" then
+    return header.recfm ~= nil and not code_page.has_brackets(sample.more_blocks) and name
+  elseif name == "ascii" then
+    return (header.recfm ~= nil or has_ordinary_lines(payload.counts)) and name
+  end
+  return false
+end
+
+---The last plain member of an archive that was worked out in full.
+---@class ninetrack.Precedent
+---@field header? ninetrack.MemberHeader
+---@field set? string
+---@field reading? ninetrack.Reading
+
+local function is_declared_alike(a, b)
+  return a.recfm == b.recfm and a.lrecl == b.lrecl and a.adds == b.adds and a.charset == b.charset
+end
+
+---@param sample ninetrack.Sample
+---@param profile ninetrack.Profile the one that it has been given
+---@return ninetrack.Reading? # that of an earlier member, if this one's would be the same
+function plain_text.earlier_reading(sample, profile)
+  local precedent = sample.file.precedent
+  local reading = precedent and precedent.reading
+  if not reading or reading.profile ~= profile or reading.options ~= sample.options then
+    return nil
+  elseif precedent.set == sample.plain_set and is_declared_alike(precedent.header, sample.file.header) then
+    return reading
+  end
+  return nil
+end
+
+---@param sample ninetrack.Sample
+---@param reading ninetrack.Reading
+function plain_text.remember(sample, reading)
+  local settings = sample.options
+  -- A profile's frame, or a record format from the user, is settled from more than the header.
+  local looks_further = reading.profile.frame or settings.profile or settings ~= sample.file.options
+  for name in pairs(recfm.OPTIONS) do
+    looks_further = looks_further or settings[name] ~= nil
+  end
+  if sample.plain_set and not looks_further then
+    local precedent = sample.file.precedent
+    precedent.header = sample.file.header
+    precedent.set = sample.plain_set
+    precedent.reading = reading
+  end
+end
+
+return plain_text
