@@ -4,12 +4,17 @@
 
 #include "base/utf8.h"
 #include "lua/binding.h"
+#include "lua/key_order.h"
 
 typedef struct {
   lua_State *L;
   nt_emitter *emitter;
+  int form_key; // where the string "__form" is on the stack
   bool needs_lua;
 } walker;
+
+// The members of a table up to this size are held on the stack, so that one pass over it is enough.
+enum { MOST_HELD = 40 };
 
 // Emits the value at `index`. It may leave more on the stack.
 static void walk(walker *w, const nt_span *key, int index, int type);
@@ -191,12 +196,104 @@ static bool is_list(lua_State *L, int table, lua_Integer *count) {
   return in_range && *count == length;
 }
 
+// Emits a value that is held on the stack, and leaves `top` as the top.
+static inline void walk_held(walker *w, const nt_span *key, int index, int top) {
+  int type = lua_type(w->L, index);
+  if (type == LUA_TSTRING) {
+    nt_span text = span_at(w->L, index);
+    if (nt_is_ascii(text)) {
+      nt_emit_text(w->emitter, key, text);
+      return;
+    }
+  }
+  walk(w, key, index, type);
+  lua_settop(w->L, top);
+}
+
+// Returns false, having written nothing, unless the table is short and gives its keys from 1 up.
+static bool walk_short_list(walker *w, const nt_span *key, int table) {
+  lua_State *L = w->L;
+  int top = lua_gettop(L), count = 0;
+  for (lua_pushnil(L); lua_next(L, table); lua_pushinteger(L, count)) {
+    if (++count > MOST_HELD || !lua_isinteger(L, -2) || lua_tointeger(L, -2) != count) {
+      lua_settop(L, top);
+      return false;
+    }
+  }
+  w->emitter->open(w->emitter, key, NT_LIST);
+  for (int i = 1; i <= count && !stopped(w); i++)
+    walk_held(w, NULL, top + 2 * i, top + 2 * count);
+  if (!stopped(w))
+    w->emitter->close(w->emitter, NT_LIST);
+  return true;
+}
+
+static void walk_list(walker *w, const nt_span *key, int table, lua_Integer count) {
+  w->emitter->open(w->emitter, key, NT_LIST);
+  int top = lua_gettop(w->L);
+  for (lua_Integer i = 1; i <= count && !stopped(w); i++) {
+    walk(w, NULL, top + 1, lua_rawgeti(w->L, table, i));
+    lua_settop(w->L, top);
+  }
+  if (!stopped(w))
+    w->emitter->close(w->emitter, NT_LIST);
+}
+
+typedef struct {
+  const nt_ordered_key *key;
+  int index; // of its value on the stack
+} held_member;
+
+// Returns false, having written nothing, unless the table is short and its form lists all its keys.
+static bool walk_short_object(walker *w, const nt_span *key, int table, int form) {
+  lua_State *L = w->L;
+  const nt_key_order *order = nt_push_key_order(L, form);
+  held_member members[MOST_HELD];
+  int top = form + 1, count = 0;
+  for (lua_pushnil(L); lua_next(L, table); lua_pushvalue(L, -2)) {
+    const nt_ordered_key *found = nt_find_key(order, lua_topointer(L, -2));
+    if (!found || count == MOST_HELD) {
+      lua_settop(L, form);
+      return false;
+    }
+    int place = count++;
+    for (; place > 0 && members[place - 1].key->rank > found->rank; place--)
+      members[place] = members[place - 1];
+    members[place] = (held_member){found, top + 2 * count};
+  }
+  w->emitter->open(w->emitter, key, NT_UNSHAPED);
+  if (w->emitter->declare)
+    declare_columns(w, table, form);
+  for (int i = 0; i < count && !stopped(w); i++)
+    walk_held(w, &members[i].key->text, members[i].index, top + 2 * count);
+  if (!stopped(w))
+    w->emitter->close(w->emitter, NT_UNSHAPED);
+  return true;
+}
+
+// Pushes the table's __form, if it has a metatable, and returns its type.
+static int push_form(const walker *w, int table) {
+  if (!lua_getmetatable(w->L, table))
+    return LUA_TNIL;
+  lua_pushvalue(w->L, w->form_key);
+  return lua_rawget(w->L, -2);
+}
+
+static void walk_formless(walker *w, const nt_span *key, int table) {
+  if (walk_short_list(w, key, table))
+    return;
+  lua_Integer count = 0;
+  if (is_list(w->L, table, &count))
+    walk_list(w, key, table, count);
+  else
+    walk_object(w, key, table, 0, count);
+}
+
 static void walk_table(walker *w, const nt_span *key, int table) {
   lua_State *L = w->L;
   nt_emitter *emitter = w->emitter;
-  luaL_checkstack(L, 12, NULL);
-  int form = luaL_getmetafield(L, table, "__form");
-  lua_Integer count = 0;
+  luaL_checkstack(L, 2 * MOST_HELD + 16, NULL);
+  int form = push_form(w, table);
   if (emitter->depth >= NT_DEEPEST) {
     nt_fail(&emitter->error, "an entry nests more than %d deep, or contains itself", NT_DEEPEST);
   } else if (form == LUA_TFUNCTION || (form == LUA_TTABLE && has_rows_form(w, table))) {
@@ -207,18 +304,11 @@ static void walk_table(walker *w, const nt_span *key, int table) {
                    &(nt_value){decimal ? NT_DECIMAL_VALUE : NT_NULL_VALUE,
                                .text = decimal ? nt_check_span(L, -1) : NT_TEXT("")});
   } else if (form == LUA_TTABLE) {
-    walk_object(w, key, table, lua_gettop(L), count_keys(L, table));
-  } else if (!is_list(L, table, &count)) {
-    walk_object(w, key, table, 0, count);
+    int keys = lua_gettop(L);
+    if (!walk_short_object(w, key, table, keys))
+      walk_object(w, key, table, keys, count_keys(L, table));
   } else {
-    emitter->open(emitter, key, NT_LIST);
-    int top = lua_gettop(L);
-    for (lua_Integer i = 1; i <= count && !stopped(w); i++) {
-      walk(w, NULL, top + 1, lua_rawgeti(L, table, i));
-      lua_settop(L, top);
-    }
-    if (!stopped(w))
-      emitter->close(emitter, NT_LIST);
+    walk_formless(w, key, table);
   }
 }
 
@@ -242,7 +332,8 @@ static void walk(walker *w, const nt_span *key, int index, int type) {
 }
 
 bool nt_emit_lua_value(lua_State *L, int index, nt_emitter *emitter) {
-  walker w = {L, emitter, false};
+  lua_pushliteral(L, "__form");
+  walker w = {L, emitter, lua_gettop(L), false};
   walk(&w, NULL, index, lua_type(L, index));
   return !w.needs_lua;
 }

@@ -48,16 +48,34 @@ static int split(lua_State *L) {
   return 1;
 }
 
+// Callers ask about the same set for every record, so the latest is kept as a table.
+typedef struct {
+  const uint8_t *set; // the bytes of the string that is its user value
+  uint8_t has[256];
+} byte_set;
+
+static const byte_set *as_byte_set(lua_State *L, int index) {
+  byte_set *latest = lua_touserdata(L, lua_upvalueindex(1));
+  nt_span set = nt_check_span(L, index);
+  if (latest->set != set.data) {
+    *latest = (byte_set){.set = set.data};
+    for (size_t i = 0; i < set.size; i++)
+      latest->has[set.data[i]] = 1;
+    lua_pushvalue(L, index);
+    lua_setiuservalue(L, lua_upvalueindex(1), 1);
+  }
+  return latest;
+}
+
 // count_bytes(bytes, set): how many of the bytes are in the set.
 static int count_bytes(lua_State *L) {
-  nt_span bytes = nt_check_span(L, 1), set = nt_check_span(L, 2);
-  bool wanted[256] = {false};
-  for (size_t i = 0; i < set.size; i++)
-    wanted[set.data[i]] = true;
-  lua_Integer count = 0;
+  nt_span bytes = nt_check_span(L, 1);
+  const uint8_t *has = as_byte_set(L, 2)->has;
+  size_t count = 0;
+#pragma GCC unroll 8
   for (size_t i = 0; i < bytes.size; i++)
-    count += wanted[bytes.data[i]];
-  lua_pushinteger(L, count);
+    count += has[bytes.data[i]];
+  lua_pushinteger(L, (lua_Integer)count);
   return 1;
 }
 
@@ -121,7 +139,6 @@ void nt_bind_text(lua_State *L) {
   static const luaL_Reg functions[] = {{"hex", hex},
                                        {"printable", printable},
                                        {"split", split},
-                                       {"count_bytes", count_bytes},
                                        {"holds_any", holds_any},
                                        {"histogram", histogram},
                                        {"periodicity", periodicity},
@@ -129,4 +146,7 @@ void nt_bind_text(lua_State *L) {
   static const luaL_Reg histogram_methods[] = {{"count", histogram_count}, {NULL, NULL}};
   nt_define_class(L, HISTOGRAM, histogram_methods, NULL);
   luaL_setfuncs(L, functions, 0);
+  *(byte_set *)lua_newuserdatauv(L, sizeof(byte_set), 1) = (byte_set){0};
+  lua_pushcclosure(L, count_bytes, 1);
+  lua_setfield(L, -2, "count_bytes");
 }

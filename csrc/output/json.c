@@ -9,14 +9,28 @@ static inline bool is_plain_word(uint64_t word) {
 }
 
 static inline bool is_plain(uint8_t byte) {
-  static const uint64_t special[4] = {0xFFFFFFFFULL | 1ULL << '"', 1ULL << ('\\' - 64) | 1ULL << 63,
-                                      0, 1ULL << (0xC2 - 192)};
-  return !(special[byte >> 6] >> (byte & 63) & 1);
+  static const bool is_special[256] = {['"'] = true, ['\\'] = true, [0x7F] = true, [0xC2] = true};
+  return byte >= ' ' && !is_special[byte];
+}
+
+enum { STRETCH = 32 };
+
+// Written without branches, so that the compiler makes vector code of it.
+static inline bool is_plain_stretch(const uint8_t *bytes) {
+  uint8_t special = 0;
+  for (size_t i = 0; i < STRETCH; i++) {
+    uint8_t byte = bytes[i];
+    special |=
+        (uint8_t)((byte < ' ') | (byte == '"') | (byte == '\\') | (byte == 0x7F) | (byte == 0xC2));
+  }
+  return !special;
 }
 
 // Copies as far as the first byte that needs a closer look.
 static inline size_t copy_plain(nt_span text, uint8_t *out) {
   size_t at = 0;
+  for (; at + STRETCH <= text.size && is_plain_stretch(text.data + at); at += STRETCH)
+    memcpy(out + at, text.data + at, STRETCH);
   for (; at + 8 <= text.size && is_plain_word(nt_load_word(text.data + at)); at += 8)
     memcpy(out + at, text.data + at, 8);
   if (text.size >= 8 && at + 8 > text.size &&
