@@ -4,91 +4,7 @@
 #include <unistd.h>
 
 #include "base/utf8.h"
-
-static nt_column *column_at(const nt_csv *csv, size_t index) {
-  return (nt_column *)(void *)csv->columns.data + index;
-}
-static size_t column_count(const nt_csv *csv) { return csv->columns.size / sizeof(nt_column) - 1; }
-
-static nt_span name_of(const nt_csv *csv, size_t index) {
-  return nt_slice(nt_contents(&csv->names), column_at(csv, index)->name_start,
-                  column_at(csv, index)->name_size);
-}
-
-static size_t *bucket_for(nt_csv *csv, nt_span name) {
-  size_t hash = 5381;
-  for (size_t i = 0; i < name.size; i++)
-    hash = hash * 33 + name.data[i];
-  return &csv->buckets[hash % NT_COUNT(csv->buckets)];
-}
-
-static nt_span first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }
-
-// Drops the dotted parts that two names share at their start, and returns how many there were.
-static size_t drop_shared_parts(nt_span *a, nt_span *b) {
-  size_t count = 0;
-  for (; a->size && b->size && nt_equal(first_part(*a), first_part(*b)); count++) {
-    size_t size = first_part(*a).size + 1;
-    *a = nt_after(*a, nt_min(size, a->size));
-    *b = nt_after(*b, nt_min(size, b->size));
-  }
-  return count;
-}
-
-static size_t shared_parts(nt_span a, nt_span b) { return drop_shared_parts(&a, &b); }
-
-static int64_t position_in(nt_span name) {
-  nt_span part = first_part(name);
-  return part.size && part.size < 10 ? nt_digits(part.data, part.size) : -1;
-}
-
-// Whether an existing column belongs before a new one, which follows `previous` in its row.
-static bool comes_first(nt_span existing, nt_span added, nt_span previous) {
-  if (shared_parts(existing, previous) > shared_parts(added, previous))
-    return true;
-  drop_shared_parts(&existing, &added);
-  return existing.size == 0 ||
-         (position_in(existing) >= 0 && position_in(existing) < position_in(added));
-}
-
-// A new column goes beside its relatives, with list positions in order.
-static size_t left_neighbour(const nt_csv *csv, nt_span name) {
-  size_t left = csv->last_filled;
-  for (size_t next; (next = column_at(csv, left)->next) &&
-                    comes_first(name_of(csv, next), name, name_of(csv, csv->last_filled));)
-    left = next;
-  return left;
-}
-
-static size_t add_column(nt_csv *csv, nt_span name) {
-  if (column_count(csv) == NT_MOST_COLUMNS) {
-    nt_fail(&csv->emitter.error,
-            "the entries need more than %d columns; choose some, or write jsonl or sqlite",
-            NT_MOST_COLUMNS);
-    return 0;
-  }
-  size_t *bucket = bucket_for(csv, name), left = left_neighbour(csv, name);
-  nt_column column = {.name_start = csv->names.size,
-                      .name_size = name.size,
-                      .next = column_at(csv, left)->next,
-                      .same_hash = *bucket};
-  if (!nt_reserve(&csv->names, name.size) || !nt_reserve(&csv->columns, sizeof column))
-    return 0;
-  nt_append(&csv->names, name);
-  nt_append(&csv->columns, (nt_span){(const uint8_t *)&column, sizeof column});
-  csv->grew |= csv->row > 1 || column.next;
-  return column_at(csv, left)->next = *bucket = column_count(csv);
-}
-
-static size_t find_column(nt_csv *csv, nt_span name) {
-  size_t index = column_at(csv, csv->last_filled)->next;
-  if (index && nt_equal(name_of(csv, index), name))
-    return index;
-  for (index = *bucket_for(csv, name); index; index = column_at(csv, index)->same_hash)
-    if (nt_equal(name_of(csv, index), name))
-      return index;
-  return csv->fixed ? 0 : add_column(csv, name);
-}
+#include "output/csv_columns.h"
 
 static bool is_formula(nt_span text) {
   uint8_t first = text.size ? text.data[0] : 0;
@@ -132,21 +48,21 @@ static void append_text(const nt_csv *csv, nt_buffer *out, nt_span text) {
 
 static void write_header(nt_csv *csv) {
   csv->has_header = true;
-  for (size_t index = column_at(csv, 0)->next; index; index = column_at(csv, index)->next) {
-    append_text(csv, &csv->sink->buffer, name_of(csv, index));
-    nt_append_byte(&csv->sink->buffer, column_at(csv, index)->next ? ',' : '\n');
+  for (size_t index = nt_column_at(csv, 0)->next; index; index = nt_column_at(csv, index)->next) {
+    append_text(csv, &csv->sink->buffer, nt_column_name(csv, index));
+    nt_append_byte(&csv->sink->buffer, nt_column_at(csv, index)->next ? ',' : '\n');
   }
 }
 
 // Spooled rows are in the order that the columns were made in, which never changes.
 static void write_row(nt_csv *csv, nt_buffer *out, bool left_to_right) {
-  size_t count = column_count(csv), start = out->size;
+  size_t count = nt_column_count(csv), start = out->size;
   uint8_t *end = nt_reserve(out, csv->cells.size + count + 4);
   if (!end)
     return;
   for (size_t n = 1, index = 0; n <= count; n++) {
-    index = left_to_right ? column_at(csv, index)->next : n;
-    const nt_column *column = column_at(csv, index);
+    index = left_to_right ? nt_column_at(csv, index)->next : n;
+    const nt_column *column = nt_column_at(csv, index);
     if (n > 1)
       *end++ = ',';
     if (column->row == csv->row && column->cell_size) {
@@ -211,10 +127,10 @@ static void close_csv(nt_emitter *emitter, int shape) {
 }
 
 static void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
-  size_t index = find_column(csv, name);
+  size_t index = nt_find_column(csv, name);
   if (index == 0)
     return;
-  nt_column *column = column_at(csv, index);
+  nt_column *column = nt_column_at(csv, index);
   if (column->row == csv->row)
     nt_fail(&csv->emitter.error, "two keys flatten to the column '%.*s'; rename one",
             (int)name.size, name.data);
@@ -255,9 +171,9 @@ void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas) {
 
 void nt_csv_choose_column(nt_csv *csv, nt_span name) {
   csv->fixed = true;
-  if (find_column(csv, name))
+  if (nt_find_column(csv, name))
     nt_fail(&csv->emitter.error, "the column '%.*s' is named twice", (int)name.size, name.data);
-  csv->last_filled = add_column(csv, name);
+  csv->last_filled = nt_add_column(csv, name);
 }
 
 // Rereads a spooled row, byte by byte, into cells.
@@ -274,7 +190,7 @@ static void reorder(nt_csv *csv, row_parser *parser, nt_span bytes) {
       nt_append_byte(&csv->cells, byte);
       continue;
     }
-    nt_column *column = column_at(csv, nt_min(++parser->column, column_count(csv)));
+    nt_column *column = nt_column_at(csv, nt_min(++parser->column, nt_column_count(csv)));
     column->row = csv->row;
     column->cell_start = parser->cell_start;
     column->cell_size = csv->cells.size - parser->cell_start;

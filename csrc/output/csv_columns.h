@@ -1,0 +1,20 @@
+// The columns of a CSV output: finding one by its name, and the place of a new one.
+#pragma once
+
+#include "output/csv.h"
+
+static inline nt_column *nt_column_at(const nt_csv *csv, size_t index) {
+  return (nt_column *)(void *)csv->columns.data + index;
+}
+static inline size_t nt_column_count(const nt_csv *csv) {
+  return csv->columns.size / sizeof(nt_column) - 1;
+}
+
+static inline nt_span nt_column_name(const nt_csv *csv, size_t index) {
+  return nt_slice(nt_contents(&csv->names), nt_column_at(csv, index)->name_start,
+                  nt_column_at(csv, index)->name_size);
+}
+
+// Each returns the column's number, or 0. Finding adds the column, unless the columns are fixed.
+size_t nt_add_column(nt_csv *csv, nt_span name);
+size_t nt_find_column(nt_csv *csv, nt_span name);
