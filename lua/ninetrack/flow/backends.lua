@@ -15,6 +15,7 @@ local value = require("ninetrack.base.value")
 ---@field pump_mode? string how the C pump then writes it
 ---@field locate? fun(place: ninetrack.Place) says where the next entries come from
 ---@field add_table? fun(name: string): integer
+---@field unused_columns? fun(): string the chosen columns that no entry has filled
 
 local backends = {}
 
@@ -71,7 +72,11 @@ end
 
 ---@type ninetrack.BackendOpener
 function backends.csv(target, settings)
-  return taking(emitting(target, settings, "csv"), "rows", "entries")
+  local backend = emitting(target, settings, "csv")
+  function backend.unused_columns()
+    return backend.handle:unused_columns()
+  end
+  return taking(backend, "rows", "entries")
 end
 
 ---@type ninetrack.BackendOpener

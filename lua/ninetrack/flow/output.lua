@@ -103,7 +103,7 @@ function output.save(open, kind, target, given)
   if not ok then
     error(with_place(result, iterator), 0)
   end
-  local unused_columns = backend.handle and backend.handle:unused_columns() or ""
+  local unused_columns = backend.unused_columns and backend.unused_columns() or ""
   backend.commit()
   if unused_columns ~= "" then
     return result, "no entry has a value for the column " .. unused_columns
