@@ -258,13 +258,10 @@ static int take(lua_State *L) {
   return 1;
 }
 
-// The names of the CSV columns that no row has filled.
-static int unused_columns(lua_State *L) {
-  nt_csv *csv = nt_check_output(L, 1)->csv;
-  nt_buffer *names = nt_scratch(L);
-  if (csv)
-    nt_csv_list_unused(csv, names);
-  nt_push_buffer(L, names);
+// is_unused(number of a chosen CSV column)
+static int is_unused(lua_State *L) {
+  const nt_csv *csv = nt_check_output(L, 1)->csv;
+  lua_pushboolean(L, csv && nt_csv_is_unused(csv, (size_t)luaL_checkinteger(L, 2)));
   return 1;
 }
 
@@ -276,7 +273,7 @@ void nt_bind_output(lua_State *L) {
                                      {"flush", flush},
                                      {"size", size},
                                      {"take", take},
-                                     {"unused_columns", unused_columns},
+                                     {"is_unused", is_unused},
                                      {"use_table", nt_use_table},
                                      {"set_place", nt_set_place},
                                      {"finish_tables", nt_finish_tables},

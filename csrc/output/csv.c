@@ -78,6 +78,8 @@ static void write_row(nt_csv *csv, nt_buffer *out, bool left_to_right) {
 static void begin_row(nt_csv *csv) {
   csv->row++;
   csv->cells.size = csv->last_filled = 0;
+  csv->kept_depth = csv->passed_depth = 0;
+  nt_outline_clear(&csv->outline);
 }
 
 static void end_row(nt_csv *csv) {
@@ -107,33 +109,8 @@ static nt_span extend_path(nt_csv *csv, const nt_span *key) {
   return nt_contents(&csv->path);
 }
 
-static void open_csv(nt_emitter *emitter, const nt_span *key, int shape) {
-  (void)shape;
-  nt_csv *csv = (nt_csv *)emitter;
-  size_t path_size = 0;
-  if (emitter->depth == 0)
-    begin_row(csv);
-  else
-    path_size = extend_path(csv, key).size;
-  emitter->depth++;
-  csv->levels[emitter->depth].path_size = path_size;
-  csv->levels[emitter->depth].items = 0;
-}
-
-static void close_csv(nt_emitter *emitter, int shape) {
-  (void)shape;
-  if (--emitter->depth == 0)
-    end_row((nt_csv *)emitter);
-}
-
-static void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
-  size_t index = nt_find_column(csv, name);
-  if (index == 0)
-    return;
+static void put_cell(nt_csv *csv, size_t index, const nt_value *value) {
   nt_column *column = nt_column_at(csv, index);
-  if (column->row == csv->row)
-    nt_fail(&csv->emitter.error, "two keys flatten to the column '%.*s'; rename one",
-            (int)name.size, name.data);
   column->row = csv->row;
   column->cell_start = csv->cells.size;
   if (value->kind == NT_TEXT_VALUE)
@@ -141,18 +118,98 @@ static void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
   else if (value->kind != NT_NULL_VALUE)
     nt_append_scalar(&csv->emitter, &csv->cells, value);
   column->cell_size = csv->cells.size - column->cell_start;
+}
+
+static void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
+  size_t index = nt_find_column(csv, name);
+  if (index == 0)
+    return;
+  if (nt_column_at(csv, index)->row == csv->row)
+    nt_fail(&csv->emitter.error, "two keys flatten to the column '%.*s'; rename one",
+            (int)name.size, name.data);
+  put_cell(csv, index, value);
   csv->last_filled = index;
+}
+
+// False if the name leads to nothing in the outline.
+static bool join_cell(nt_csv *csv, const nt_span *name, nt_value *cell) {
+  csv->joined.size = 0;
+  nt_joined found = nt_outline_join(&csv->outline, name, &csv->emitter, &csv->joined);
+  csv->cells.failed |= csv->joined.failed || nt_outline_has_failed(&csv->outline);
+  // A number is never taken for a formula.
+  cell->kind = found == NT_ONE_NUMBER_JOINED ? NT_DECIMAL_VALUE : NT_TEXT_VALUE;
+  cell->text = nt_contents(&csv->joined);
+  return found != NT_NOTHING_JOINED;
+}
+
+// A chosen name that was not a scalar's may be that of a list or object, or lead through lists.
+static void join_chosen(nt_csv *csv) {
+  for (size_t index = 1; index <= nt_column_count(csv); index++) {
+    nt_span name = nt_column_name(csv, index);
+    nt_value cell;
+    if (nt_column_at(csv, index)->row != csv->row && join_cell(csv, &name, &cell))
+      put_cell(csv, index, &cell);
+  }
+}
+
+// With chosen columns, the outline has those of the entry's members that a name may lead into.
+static void keep_or_pass(nt_csv *csv, const nt_span *key, bool is_list) {
+  int depth = csv->emitter.depth;
+  if (depth == 1) {
+    csv->kept_depth = is_list ? depth : 0;
+  } else if (key && csv->opens_a_name[nt_column_bucket(nt_first_part(*key))]) {
+    if (csv->outline.depth == 0)
+      nt_outline_open(&csv->outline, NULL, false);
+    csv->kept_depth = depth;
+  } else {
+    csv->passed_depth = depth;
+  }
+}
+
+static void open_csv(nt_emitter *emitter, const nt_span *key, int shape) {
+  nt_csv *csv = (nt_csv *)emitter;
+  size_t path_size = 0;
+  if (emitter->depth == 0)
+    begin_row(csv);
+  else if (!csv->passed_depth)
+    path_size = extend_path(csv, key).size;
+  emitter->depth++;
+  csv->levels[emitter->depth].path_size = path_size;
+  csv->levels[emitter->depth].items = 0;
+  if (csv->fixed && !csv->kept_depth && !csv->passed_depth)
+    keep_or_pass(csv, key, shape == NT_LIST);
+  if (csv->kept_depth)
+    nt_outline_open(&csv->outline, key, shape == NT_LIST);
+}
+
+static void close_csv(nt_emitter *emitter, int shape) {
+  (void)shape;
+  nt_csv *csv = (nt_csv *)emitter;
+  if (csv->kept_depth)
+    nt_outline_close(&csv->outline);
+  if (emitter->depth == csv->kept_depth || emitter->depth == csv->passed_depth)
+    csv->kept_depth = csv->passed_depth = 0;
+  if (--emitter->depth > 0)
+    return;
+  if (csv->outline.depth > 0)
+    nt_outline_close(&csv->outline);
+  if (csv->fixed && csv->outline.nodes.size)
+    join_chosen(csv);
+  end_row(csv);
 }
 
 static void value_csv(nt_emitter *emitter, const nt_span *key, const nt_value *value) {
   nt_csv *csv = (nt_csv *)emitter;
-  if (emitter->depth > 0) {
-    fill_cell(csv, emitter->depth == 1 && key ? *key : extend_path(csv, key), value);
-  } else {
+  if (emitter->depth == 0) {
     begin_row(csv);
     fill_cell(csv, NT_TEXT("value"), value);
     end_row(csv);
+    return;
   }
+  if (csv->kept_depth)
+    nt_outline_add(&csv->outline, key, value);
+  if (!csv->passed_depth)
+    fill_cell(csv, emitter->depth == 1 && key ? *key : extend_path(csv, key), value);
 }
 
 void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas) {
@@ -174,6 +231,7 @@ void nt_csv_choose_column(nt_csv *csv, nt_span name) {
   if (nt_find_column(csv, name))
     nt_fail(&csv->emitter.error, "the column '%.*s' is named twice", (int)name.size, name.data);
   csv->last_filled = nt_add_column(csv, name);
+  csv->opens_a_name[nt_column_bucket(nt_first_part(name))] = true;
 }
 
 // Rereads a spooled row, byte by byte, into cells.
@@ -211,15 +269,9 @@ static void copy_rows(nt_csv *csv, row_parser *parser, nt_span bytes) {
     nt_append(&csv->sink->buffer, bytes);
 }
 
-void nt_csv_list_unused(const nt_csv *csv, nt_buffer *names) {
-  const nt_column *columns = (const nt_column *)(const void *)csv->columns.data;
-  for (size_t i = 1; csv->row && i < csv->columns.size / sizeof *columns; i++) {
-    if (columns[i].row)
-      continue;
-    nt_append(names, names->size ? NT_TEXT(", ") : NT_TEXT(""));
-    nt_append(names,
-              nt_slice(nt_contents(&csv->names), columns[i].name_start, columns[i].name_size));
-  }
+bool nt_csv_is_unused(const nt_csv *csv, size_t index) {
+  bool is_chosen = csv->fixed && index >= 1 && index <= nt_column_count(csv);
+  return is_chosen && csv->row > 0 && nt_column_at(csv, index)->row == 0;
 }
 
 void nt_csv_finish(nt_csv *csv) {
@@ -248,4 +300,6 @@ void nt_csv_free(nt_csv *csv) {
   nt_buffer_free(&csv->names);
   nt_buffer_free(&csv->cells);
   nt_buffer_free(&csv->path);
+  nt_buffer_free(&csv->joined);
+  nt_outline_free(&csv->outline);
 }

@@ -2,9 +2,10 @@
 #pragma once
 
 #include "io/sink.h"
-#include "output/emitter.h"
+#include "output/outline.h"
 
 enum { NT_MOST_COLUMNS = 16384 }; // as many as a spreadsheet opens
+enum { NT_COLUMN_BUCKETS = 1024 };
 
 typedef struct {
   size_t name_start, name_size, cell_start, cell_size;
@@ -20,7 +21,12 @@ typedef struct {
   bool guards_formulas, fixed, grew, has_header;
   nt_buffer columns; // of nt_column; number 0 only points to the leftmost
   nt_buffer names, cells, path;
-  size_t buckets[1024];
+  size_t buckets[NT_COLUMN_BUCKETS];
+  bool opens_a_name[NT_COLUMN_BUCKETS]; // by the hash of a chosen name's first part
+  nt_outline outline;
+  nt_buffer joined;
+  // The depth within the list or object that is being kept in the outline, or passed over; or 0.
+  int kept_depth, passed_depth;
   size_t last_filled;
   uint64_t row;
   struct {
@@ -30,7 +36,9 @@ typedef struct {
 
 void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas);
 // With columns chosen before the first row, other keys are left out and rows need not wait.
+// The name of a list or object then gives all its values in one cell.
 void nt_csv_choose_column(nt_csv *csv, nt_span name);
-void nt_csv_list_unused(const nt_csv *csv, nt_buffer *names);
+// Whether there have been rows, and none had this chosen column. The first is number 1.
+bool nt_csv_is_unused(const nt_csv *csv, size_t index);
 void nt_csv_finish(nt_csv *csv);
 void nt_csv_free(nt_csv *csv);

@@ -1,19 +1,10 @@
 #include "output/csv_columns.h"
 
-static size_t *bucket_for(nt_csv *csv, nt_span name) {
-  size_t hash = 5381;
-  for (size_t i = 0; i < name.size; i++)
-    hash = hash * 33 + name.data[i];
-  return &csv->buckets[hash % NT_COUNT(csv->buckets)];
-}
-
-static nt_span first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }
-
 // Drops the dotted parts that two names share at their start, and returns how many there were.
 static size_t drop_shared_parts(nt_span *a, nt_span *b) {
   size_t count = 0;
-  for (; a->size && b->size && nt_equal(first_part(*a), first_part(*b)); count++) {
-    size_t size = first_part(*a).size + 1;
+  for (; a->size && b->size && nt_equal(nt_first_part(*a), nt_first_part(*b)); count++) {
+    size_t size = nt_first_part(*a).size + 1;
     *a = nt_after(*a, nt_min(size, a->size));
     *b = nt_after(*b, nt_min(size, b->size));
   }
@@ -23,7 +14,7 @@ static size_t drop_shared_parts(nt_span *a, nt_span *b) {
 static size_t shared_parts(nt_span a, nt_span b) { return drop_shared_parts(&a, &b); }
 
 static int64_t position_in(nt_span name) {
-  nt_span part = first_part(name);
+  nt_span part = nt_first_part(name);
   return part.size && part.size < 10 ? nt_digits(part.data, part.size) : -1;
 }
 
@@ -53,7 +44,7 @@ size_t nt_add_column(nt_csv *csv, nt_span name) {
             NT_MOST_COLUMNS);
     return 0;
   }
-  size_t *bucket = bucket_for(csv, name), left = left_neighbour(csv, name);
+  size_t *bucket = &csv->buckets[nt_column_bucket(name)], left = left_neighbour(csv, name);
   nt_column column = {.name_start = csv->names.size,
                       .name_size = name.size,
                       .next = nt_column_at(csv, left)->next,
@@ -70,7 +61,8 @@ size_t nt_find_column(nt_csv *csv, nt_span name) {
   size_t index = nt_column_at(csv, csv->last_filled)->next;
   if (index && nt_equal(nt_column_name(csv, index), name))
     return index;
-  for (index = *bucket_for(csv, name); index; index = nt_column_at(csv, index)->same_hash)
+  for (index = csv->buckets[nt_column_bucket(name)]; index;
+       index = nt_column_at(csv, index)->same_hash)
     if (nt_equal(nt_column_name(csv, index), name))
       return index;
   return csv->fixed ? 0 : nt_add_column(csv, name);

@@ -15,6 +15,15 @@ static inline nt_span nt_column_name(const nt_csv *csv, size_t index) {
                   nt_column_at(csv, index)->name_size);
 }
 
+static inline nt_span nt_first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }
+
+static inline size_t nt_column_bucket(nt_span name) {
+  size_t hash = 5381;
+  for (size_t i = 0; i < name.size; i++)
+    hash = hash * 33 + name.data[i];
+  return hash % NT_COLUMN_BUCKETS;
+}
+
 // Each returns the column's number, or 0. Finding adds the column, unless the columns are fixed.
 size_t nt_add_column(nt_csv *csv, nt_span name);
 size_t nt_find_column(nt_csv *csv, nt_span name);

@@ -15,6 +15,7 @@ local value = require("ninetrack.base.value")
 ---@field pump_mode? string how the C pump then writes it
 ---@field locate? fun(place: ninetrack.Place) says where the next entries come from
 ---@field add_table? fun(name: string): integer
+---@field is_unused? fun(column: integer): boolean whether no entry has filled that chosen column
 ---@field unused_columns? fun(): string the chosen columns that no entry has filled
 
 local backends = {}
@@ -73,8 +74,8 @@ end
 ---@type ninetrack.BackendOpener
 function backends.csv(target, settings)
   local backend = emitting(target, settings, "csv")
-  function backend.unused_columns()
-    return backend.handle:unused_columns()
+  function backend.is_unused(column)
+    return backend.handle:is_unused(column)
   end
   return taking(backend, "rows", "entries")
 end

@@ -26,7 +26,10 @@ local OWN = {
     open = backends.csv,
     extensions = { "csv" },
     options = {
-      columns = { type = "table", help = "Only these columns, in this order, separated by commas." },
+      columns = {
+        type = "table",
+        help = "Only these columns, in this order, separated by commas. A list's name gives all its items.",
+      },
       formula_guard = {
         type = "boolean",
         default = true,
@@ -115,18 +118,7 @@ local function refuse_foreign_options(settings, all, name)
   end
 end
 
----@param target string|file*
----@param given? table
----@param kind string what the items are
----@return ninetrack.Backend
-function formats.open(target, given, kind)
-  options.expect(given, "table|nil", "the options")
-  local chosen = given and given.profile and registry.get(given.profile)
-  local all = formats.all(chosen)
-  local settings = check_settings(given, all)
-  local name = settings.format or implied_name(all, target, kind)
-  refuse_foreign_options(settings, all, name)
-  local format = all[name]
+local function open_backend(format, name, target, settings)
   local function open(path)
     if format.open then
       return format.open(path, settings)
@@ -139,6 +131,36 @@ function formats.open(target, given, kind)
     return split.into_tables(open(target), settings)
   end
   return split.into_files(target, format.extensions and format.extensions[1] or name, settings, open)
+end
+
+local function unused_columns(backend, columns)
+  local unused = {}
+  for number, name in ipairs(columns) do
+    if backend.is_unused(number) then
+      table.insert(unused, name)
+    end
+  end
+  return table.concat(unused, ", ")
+end
+
+---@param target string|file*
+---@param given? table
+---@param kind string what the items are
+---@return ninetrack.Backend
+function formats.open(target, given, kind)
+  options.expect(given, "table|nil", "the options")
+  local chosen = given and given.profile and registry.get(given.profile)
+  local all = formats.all(chosen)
+  local settings = check_settings(given, all)
+  local name = settings.format or implied_name(all, target, kind)
+  refuse_foreign_options(settings, all, name)
+  local backend = open_backend(all[name], name, target, settings)
+  if name == "csv" and settings.columns then
+    function backend.unused_columns()
+      return unused_columns(backend, settings.columns)
+    end
+  end
+  return backend
 end
 
 return formats

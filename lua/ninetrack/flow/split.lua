@@ -129,6 +129,15 @@ function split.into_files(target, extension, settings, open)
     return file_for(item).write(item, locate)
   end
 
+  function backend.is_unused(column)
+    for _, file in ipairs(files) do
+      if not file.is_unused(column) then
+        return false
+      end
+    end
+    return #files > 0
+  end
+
   -- No part gets its name until all have been written out.
   function backend.commit()
     check_key()
