@@ -5,9 +5,9 @@ local value = require("ninetrack.base.value")
 
 local NO_SHAPE = {}
 
-local function in_rows(item, format)
+local function in_rows(item, format, columns)
   local rows = format ~= "json" and value.meta(item, "__rows")
-  return rows and rows(item, format) or item
+  return rows and rows(item, format, columns) or item
 end
 
 -- A copy in which every object has its form for a database, and so asks for no other.
@@ -28,15 +28,15 @@ local function all_in_rows(item, depth)
 end
 
 -- With nothing in it that C would have to ask Lua about.
-local function in_full(item, format)
+local function in_full(item, format, columns)
   if format == "sqlite" then
     return all_in_rows(item, 0)
   end
-  return value.plain(in_rows(item, format))
+  return value.plain(in_rows(item, format, columns))
 end
 
 -- A lazy entry that nothing has touched can still go straight from its bytes.
-local function quickest(item, shape, format)
+local function quickest(item, shape, format, columns)
   local source, bytes = item, nil
   if shape.__untouched then
     source, bytes = shape.__untouched(item)
@@ -44,26 +44,27 @@ local function quickest(item, shape, format)
   if bytes then
     return source, bytes
   end
-  return format == "json" and source or in_rows(item, format)
+  return format == "json" and source or in_rows(item, format, columns)
 end
 
 ---@param handle userdata
 ---@param target string|file*
 ---@param format "json"|"csv"|"sqlite"
+---@param columns? string[] those chosen for CSV
 ---@return fun(item: any): table[]? # writes one, and returns any faults
-local function entry_writer(handle, target, format)
+local function entry_writer(handle, target, format, columns)
   local emit = handle.emit -- looked up once, not for each entry
   return function(item)
     local shape = getmetatable(item) or NO_SHAPE
     local done, faults, code
     if shape.__untouched or shape.__rows then
-      done, faults, code = emit(handle, quickest(item, shape, format))
+      done, faults, code = emit(handle, quickest(item, shape, format, columns))
     else
       done, faults, code = emit(handle, item)
     end
     if done == false then
       value.add_faults(item, fault.damage_codes(faults or {}))
-      done, faults, code = emit(handle, in_full(item, format))
+      done, faults, code = emit(handle, in_full(item, format, columns))
     end
     if not done then
       sink.raise(target, faults, code)
