@@ -87,7 +87,7 @@ describe("a chosen column", function()
     end
     local expected = "codes,id,_faults\n1; 2; 3,A,\n4; ; 6,B,bad-number\n"
     assert.equal(expected, converted())
-    assert.equal(expected, converted(support.plain))
+    assert.equal(expected, converted(nt.kit.merge))
   end)
 
   it("works in each part of a split output, and is missed only if no part has it", function()

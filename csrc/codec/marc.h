@@ -47,7 +47,8 @@ void nt_marc_check_text(const nt_marc *marc, nt_faults *faults);
 void nt_marc_emit(nt_marc *marc, nt_emitter *emitter, nt_faults *faults);
 void nt_marc_emit_field(nt_marc *marc, const nt_iso_field *field, nt_emitter *emitter,
                         nt_faults *faults);
-// The leader, and under each tag, in order, a list of its fields in notation.
+// The leader, and under each tag, in order, a list of its fields in notation. Then a cell for each
+// chosen column that is a selector.
 void nt_marc_emit_row(nt_marc *marc, nt_emitter *emitter, nt_faults *faults);
 // For a database: a list of fields, each with its whole text and a list of its subfields.
 void nt_marc_emit_tables(nt_marc *marc, nt_emitter *emitter, nt_faults *faults);
@@ -61,6 +62,20 @@ void nt_marc_append_field(nt_marc *marc, const nt_iso_field *field, nt_marc_styl
 nt_span nt_marc_leader(nt_marc *marc);
 // The first subfield with this code in a field with this tag. False if there is none.
 bool nt_marc_find(nt_marc *marc, nt_span tag, nt_span code, nt_span *text, nt_faults *faults);
+
+// A tag, perhaps with codes, or "leader"; and perhaps the positions of characters, from 0.
+typedef struct {
+  bool is_leader, has_positions;
+  uint8_t tag[NT_TAG_SIZE];
+  nt_span codes; // as written, perhaps with a $ before each
+  size_t code_bytes, first, last;
+} nt_marc_selector;
+
+// False if the text is not a selector. It must outlive one.
+bool nt_marc_parse_selector(nt_span text, nt_marc_selector *selector);
+// Appends each text that the selector finds, with separators between, and returns how many.
+size_t nt_marc_select(nt_marc *marc, const nt_marc_selector *selector, nt_span separator,
+                      nt_buffer *out, nt_faults *faults);
 
 // Appends the record: its own bytes, unless it had to be repaired or is in a private set.
 bool nt_marc_write(nt_marc *marc, nt_buffer *out, nt_message *error);

@@ -85,6 +85,21 @@ static const tag_and_index *sort_by_tag(nt_marc *marc) {
   return order;
 }
 
+// Every field has been decoded for the row, so its faults are known.
+static void emit_selected(nt_marc *marc, nt_emitter *emitter, nt_faults *faults) {
+  nt_span name;
+  nt_marc_selector selector;
+  for (size_t index = 1; emitter->chosen_column(emitter, index, &name); index++) {
+    if (!nt_marc_parse_selector(name, &selector) || nt_equal(name, NT_TEXT("leader")))
+      continue;
+    marc->converted.size = 0;
+    if (nt_marc_select(marc, &selector, NT_BETWEEN_ITEMS, &marc->converted, NULL))
+      nt_emit_text(emitter, &name, nt_contents(&marc->converted));
+  }
+  if (marc->converted.failed)
+    nt_report_no_memory(faults);
+}
+
 void nt_marc_emit_row(nt_marc *marc, nt_emitter *emitter, nt_faults *faults) {
   nt_marc_check_text(marc, faults);
   const tag_and_index *order = sort_by_tag(marc);
@@ -105,5 +120,7 @@ void nt_marc_emit_row(nt_marc *marc, nt_emitter *emitter, nt_faults *faults) {
     }
     emitter->close(emitter, NT_LIST);
   }
+  if (emitter->chosen_column)
+    emit_selected(marc, emitter, faults);
   emitter->close(emitter, NT_MARC_ROW_SHAPE);
 }

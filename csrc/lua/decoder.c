@@ -174,6 +174,31 @@ static int marc_find(lua_State *L) {
   return 2;
 }
 
+// select(record, selector) gives a list of texts, or nothing if that is not a selector.
+static int marc_select(lua_State *L) {
+  static const uint8_t separator = 0xFF; // which UTF-8 never has
+  nt_marc_selector selector;
+  if (!nt_marc_parse_selector(nt_check_span(L, 3), &selector))
+    return 0;
+  nt_marc *marc = open_marc(L, NULL);
+  nt_faults faults;
+  nt_empty_faults(&faults);
+  lua_newtable(L);
+  nt_buffer *texts = nt_scratch(L);
+  size_t count = nt_marc_select(marc, &selector, (nt_span){&separator, 1}, texts, &faults);
+  nt_push_buffer(L, texts);
+  nt_span rest = nt_check_span(L, -1);
+  for (size_t i = 1; i <= count; i++) {
+    size_t size = nt_find(rest, separator);
+    nt_push_span(L, nt_slice(rest, 0, size));
+    lua_rawseti(L, -3, (lua_Integer)i);
+    rest = nt_after(rest, nt_min(size + 1, rest.size));
+  }
+  lua_pop(L, 1);
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
 // copy(record, whether in UTF-8)
 static int marc_copy(lua_State *L) {
   nt_marc *marc = open_marc(L, NULL);
@@ -194,11 +219,11 @@ static int marc_copy(lua_State *L) {
 }
 
 void nt_bind_decoder(lua_State *L) {
-  static const luaL_Reg methods[] = {{"decode", decode},      {"check", marc_check},
-                                     {"leader", marc_leader}, {"tags", marc_tags},
-                                     {"field", marc_field},   {"field_bytes", marc_field_bytes},
-                                     {"find", marc_find},     {"copy", marc_copy},
-                                     {"row", marc_row},       {NULL, NULL}};
+  static const luaL_Reg methods[] = {
+      {"decode", decode},      {"check", marc_check}, {"leader", marc_leader},
+      {"tags", marc_tags},     {"field", marc_field}, {"field_bytes", marc_field_bytes},
+      {"find", marc_find},     {"copy", marc_copy},   {"row", marc_row},
+      {"select", marc_select}, {NULL, NULL}};
   nt_define_class(L, NT_DECODER, methods, close_decoder);
   lua_pushcfunction(L, new_decoder);
   lua_setfield(L, -2, "decoder");

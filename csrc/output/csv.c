@@ -226,7 +226,16 @@ void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas) {
     nt_fail(&csv->emitter.error, "out of memory");
 }
 
+static bool chosen_column(const nt_emitter *emitter, size_t index, nt_span *name) {
+  const nt_csv *csv = (const nt_csv *)emitter;
+  if (index > nt_column_count(csv))
+    return false;
+  *name = nt_column_name(csv, index);
+  return true;
+}
+
 void nt_csv_choose_column(nt_csv *csv, nt_span name) {
+  csv->emitter.chosen_column = chosen_column;
   csv->fixed = true;
   if (nt_find_column(csv, name))
     nt_fail(&csv->emitter.error, "the column '%.*s' is named twice", (int)name.size, name.data);

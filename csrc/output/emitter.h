@@ -25,6 +25,9 @@ typedef struct {
 // An object's shape is a number above 0 that tells Lua the order of its keys.
 enum { NT_LIST = -1, NT_UNSHAPED = 0, NT_DEEPEST = 128 };
 
+// What stands between the items of a list in one cell.
+#define NT_BETWEEN_ITEMS NT_TEXT("; ")
+
 typedef struct nt_emitter nt_emitter;
 struct nt_emitter {
   // `key` is NULL in a list and at the top.
@@ -38,6 +41,9 @@ struct nt_emitter {
   // A short cut for a MARC field with two indicators and codes of one byte, in a set that keeps
   // ASCII. It may be NULL, and writes nothing unless it returns true.
   bool (*marc_field)(nt_emitter *emitter, nt_span tag, nt_span data);
+  // Only CSV with chosen columns has this. It gives their names from 1, and is false after the
+  // last.
+  bool (*chosen_column)(const nt_emitter *emitter, size_t index, nt_span *name);
   nt_buffer *out;
   nt_faults *faults;
   int depth;

@@ -3,8 +3,6 @@
 
 #include "output/emitter.h"
 
-#define NT_BETWEEN_ITEMS NT_TEXT("; ")
-
 typedef struct {
   nt_buffer nodes; // in the order that they came, so each is followed by its members
   nt_buffer text;  // of their keys and values

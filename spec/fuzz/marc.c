@@ -23,6 +23,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     nt_marc_emit_row(&marc, &csv.emitter, &faults);
     nt_csv_finish(&csv);
     nt_csv_free(&csv);
+    nt_csv_init(&csv, &sink, true);
+    static const char *const chosen[] = {"245ab", "xxxa/1-3", "xxx", "245.1", "fields"};
+    for (size_t i = 0; i < NT_COUNT(chosen); i++)
+      nt_csv_choose_column(&csv, nt_string(chosen[i]));
+    nt_marc_emit(&marc, &csv.emitter, &faults);
+    nt_marc_emit_row(&marc, &csv.emitter, &faults);
+    nt_csv_free(&csv);
     require_utf8(nt_contents(&sink.buffer));
     nt_span text;
     nt_marc_find(&marc, NT_TEXT("245"), NT_TEXT("a"), &text, &faults);

@@ -4,7 +4,7 @@ local tree = require("ninetrack.base.tree")
 
 ---@class ninetrack.ShapeOptions
 ---@field types? table<string, string> SQLite's type for each key that always has a column
----@field rows? fun(entry: table, format: "csv"|"sqlite"): table the form to write in a table
+---@field rows? fun(entry: table, format: "csv"|"sqlite", columns?: string[]): table the form to write in a table
 ---@field lazy? fun(entry: table): table the whole of an entry that is decoded only on demand
 ---@field untouched? fun(entry: table): userdata?, string? its C decoder and bytes, if it is as it was read
 

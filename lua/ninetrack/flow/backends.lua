@@ -42,7 +42,7 @@ end
 
 local function emitting(target, settings, emitter)
   local backend = open_sink(target, settings, emitter)
-  backend.write = entry_writer(backend.handle, target, emitter)
+  backend.write = entry_writer(backend.handle, target, emitter, settings.columns)
   return backend
 end
 

@@ -91,6 +91,18 @@ function lazy.find(record, tag, code)
   return text
 end
 
+---Every text that a selector finds, straight from the bytes.
+---@param record ninetrack.MarcRecord
+---@param selector string
+---@return string[]? # nil if that is not a selector
+function lazy.select(record, selector)
+  local texts, faults = record[SOURCE].decoder:select(record[BYTES], selector)
+  if faults then
+    report(record, faults)
+  end
+  return texts
+end
+
 ---@param record ninetrack.MarcRecord
 ---@return ninetrack.MarcSource?
 function lazy.shared(record)

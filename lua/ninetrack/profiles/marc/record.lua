@@ -3,6 +3,7 @@ local field = require("ninetrack.profiles.marc.field")
 local lazy = require("ninetrack.profiles.marc.lazy")
 local new_field = require("ninetrack.profiles.marc.new_field")
 local nt = require("ninetrack")
+local selector = require("ninetrack.profiles.marc.selector")
 local tabular = require("ninetrack.profiles.marc.tabular")
 local translation = require("ninetrack.profiles.marc.translation")
 
@@ -121,8 +122,17 @@ function Record:field(tag)
   return next_field()
 end
 
----The first such subfield or, without a code, the whole text of the first such field.
----@param tag string
+-- Nil if the text is not a selector.
+local function selected(self, text)
+  if lazy.is_untouched(self) then
+    return lazy.select(self, text)
+  end
+  local parsed = selector.parse(text)
+  return parsed and selector.texts(self, parsed)
+end
+
+---The first text that a selector finds, as in get("245ab"); or the first subfield, as in get("245", "a").
+---@param tag string a tag or, without a code, a selector
 ---@param code? string
 ---@return string?
 function Record:get(tag, code)
@@ -136,11 +146,15 @@ function Record:get(tag, code)
   return self:get_all(tag, code)[1]
 end
 
----Every such subfield or, without a code, the whole text of every such field.
----@param tag string
+---Every text that a selector finds, as in get_all("6xxa"); or every subfield, as in get_all("650", "a").
+---@param tag string a tag or, without a code, a selector
 ---@param code? string
 ---@return string[]
 function Record:get_all(tag, code)
+  local found = not code and type(tag) == "string" and selected(self, tag)
+  if found then
+    return found
+  end
   local texts = {}
   for each in self:each(tag) do
     if code then

@@ -1,10 +1,12 @@
 -- A MARC record for tables, where tags as keys at every depth would make no sense.
 local lazy = require("ninetrack.profiles.marc.lazy")
 local nt = require("ninetrack")
+local selector = require("ninetrack.profiles.marc.selector")
 
 local tabular = {}
 
 local MOST_INDICATORS = 9 -- the leader counts them in one digit
+local BETWEEN_ITEMS = "; "
 
 local RecordRow = nt.shape({ "leader", "control_number", "title", "fields" }, {
   types = { leader = "text", control_number = "text", title = "text" },
@@ -88,14 +90,34 @@ local function for_csv(record)
   return setmetatable(row, CsvRow)
 end
 
+local function add_selected(row, record, name)
+  local texts = record:get_all(name)
+  if #texts == 0 then
+    return
+  end
+  -- The text takes the key of a tag's list, whose fields keep their names, such as 245.1.
+  for position, occurrence in ipairs(row[name] or {}) do
+    row[name .. "." .. position] = occurrence
+  end
+  row[name] = table.concat(texts, BETWEEN_ITEMS)
+end
+
 ---@param record ninetrack.MarcRecord
 ---@param format "csv"|"sqlite"
+---@param columns? string[] those that were chosen
 ---@return table
-function tabular.row(record, format)
-  if format == "csv" then
-    return for_csv(record)
+function tabular.row(record, format, columns)
+  if format ~= "csv" then
+    return for_sqlite(record)
   end
-  return for_sqlite(record)
+  local row = for_csv(record)
+  for _, name in ipairs(columns or {}) do
+    -- A key that a script added comes before a selector of that name.
+    if name ~= "leader" and rawget(record, name) == nil and selector.parse(name) then
+      add_selected(row, record, name)
+    end
+  end
+  return row
 end
 
 return tabular
