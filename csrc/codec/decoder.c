@@ -95,6 +95,10 @@ bool nt_decode_entry(nt_decoder *decoder, nt_span record, const nt_framer *frame
     emit_bytes(decoder, emitter, nt_contents(&decoder->text));
     return true;
   case NT_MARC_DECODER:
+    if (emitter->is_sheet) { // only the profile knows its sheet
+      emitter->has_declined = true;
+      return false;
+    }
     if (!nt_marc_open(&decoder->marc, record, faults))
       return false;
     if (emitter->declare)

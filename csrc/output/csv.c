@@ -152,6 +152,14 @@ static void join_chosen(nt_csv *csv) {
   }
 }
 
+// In a sheet each list is one cell. Nothing within it has changed the path.
+static void join_list(nt_csv *csv) {
+  nt_value cell;
+  join_cell(csv, NULL, &cell);
+  fill_cell(csv, nt_contents(&csv->path), &cell);
+  nt_outline_clear(&csv->outline);
+}
+
 // With chosen columns, the outline has those of the entry's members that a name may lead into.
 static void keep_or_pass(nt_csv *csv, const nt_span *key, bool is_list) {
   int depth = csv->emitter.depth;
@@ -176,8 +184,12 @@ static void open_csv(nt_emitter *emitter, const nt_span *key, int shape) {
   emitter->depth++;
   csv->levels[emitter->depth].path_size = path_size;
   csv->levels[emitter->depth].items = 0;
-  if (csv->fixed && !csv->kept_depth && !csv->passed_depth)
-    keep_or_pass(csv, key, shape == NT_LIST);
+  if (!csv->kept_depth && !csv->passed_depth) {
+    if (csv->fixed)
+      keep_or_pass(csv, key, shape == NT_LIST);
+    else if (emitter->is_sheet && shape == NT_LIST && emitter->depth > 1)
+      csv->kept_depth = csv->passed_depth = emitter->depth;
+  }
   if (csv->kept_depth)
     nt_outline_open(&csv->outline, key, shape == NT_LIST);
 }
@@ -187,6 +199,8 @@ static void close_csv(nt_emitter *emitter, int shape) {
   nt_csv *csv = (nt_csv *)emitter;
   if (csv->kept_depth)
     nt_outline_close(&csv->outline);
+  if (emitter->depth == csv->kept_depth && !csv->fixed)
+    join_list(csv);
   if (emitter->depth == csv->kept_depth || emitter->depth == csv->passed_depth)
     csv->kept_depth = csv->passed_depth = 0;
   if (--emitter->depth > 0)

@@ -25,7 +25,8 @@ typedef struct {
   bool opens_a_name[NT_COLUMN_BUCKETS]; // by the hash of a chosen name's first part
   nt_outline outline;
   nt_buffer joined;
-  // The depth within the list or object that is being kept in the outline, or passed over; or 0.
+  // The depth within the list or object that is being kept in the outline, and within the one whose
+  // values get no columns of their own; or 0.
   int kept_depth, passed_depth;
   size_t last_filled;
   uint64_t row;

@@ -49,6 +49,7 @@ struct nt_emitter {
   int depth;
   bool after_item;
   bool is_tabular; // it writes `_faults` in one cell
+  bool is_sheet;   // and every other list too
   // An entry that comes straight from a decoder can be given up, for Lua to write instead.
   bool may_decline, has_declined;
   nt_message error;

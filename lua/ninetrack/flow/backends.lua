@@ -1,6 +1,7 @@
 -- The backends of outputs that go through a C sink.
 local entry_writer = require("ninetrack.flow.entry_writer")
 local fault = require("ninetrack.base.fault")
+local sheet = require("ninetrack.flow.sheet")
 local sink = require("ninetrack.flow.sink")
 local value = require("ninetrack.base.value")
 
@@ -25,6 +26,7 @@ local function open_sink(target, settings, emitter)
     emitter = emitter,
     force = settings.force,
     columns = settings.columns,
+    sheet = settings.sheet,
     formula_guard = settings.formula_guard ~= false,
   })
   local backend = { handle = handle }
@@ -74,6 +76,9 @@ end
 ---@type ninetrack.BackendOpener
 function backends.csv(target, settings)
   local backend = emitting(target, settings, "csv")
+  if settings.sheet then
+    backend.write = sheet.writer(backend.write, settings.columns)
+  end
   function backend.is_unused(column)
     return backend.handle:is_unused(column)
   end

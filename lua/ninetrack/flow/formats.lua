@@ -30,6 +30,11 @@ local OWN = {
         type = "table",
         help = "Only these columns, in this order, separated by commas. A list's name gives all its items.",
       },
+      sheet = {
+        type = "boolean",
+        default = false,
+        help = "Write the source's own spreadsheet: few columns, with repeats joined in one cell.",
+      },
       formula_guard = {
         type = "boolean",
         default = true,

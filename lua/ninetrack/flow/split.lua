@@ -2,6 +2,7 @@
 local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local safe_name = require("ninetrack.base.safe_name")
+local sheet = require("ninetrack.flow.sheet")
 local sink = require("ninetrack.flow.sink")
 local value = require("ninetrack.base.value")
 
@@ -27,8 +28,11 @@ local function value_at(item, key)
   return found
 end
 
-local function text_at(item, key)
+local function text_at(item, key, is_sheet)
   local found = value_at(item, key)
+  if found == nil and is_sheet then
+    found = value_at(sheet.row(item), key)
+  end
   if found == nil or found == value.null then
     return ""
   elseif value.is_compound(found) or type(found) == "function" then
@@ -61,7 +65,7 @@ local function chooser(settings, make)
   end
 
   local function part_for(item)
-    local text = text_at(item, key)
+    local text = text_at(item, key, settings.sheet)
     return parts[text] or add_part(text)
   end
 

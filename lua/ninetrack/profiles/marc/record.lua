@@ -4,6 +4,7 @@ local lazy = require("ninetrack.profiles.marc.lazy")
 local new_field = require("ninetrack.profiles.marc.new_field")
 local nt = require("ninetrack")
 local selector = require("ninetrack.profiles.marc.selector")
+local sheet = require("ninetrack.profiles.marc.sheet")
 local tabular = require("ninetrack.profiles.marc.tabular")
 local translation = require("ninetrack.profiles.marc.translation")
 
@@ -41,7 +42,10 @@ local function source_or_plain(self)
   return record.as_plain(self)
 end
 
-local RecordMeta = nt.shape({}, { lazy = record.as_plain, untouched = source_or_plain, rows = tabular.row })
+local RecordMeta = nt.shape(
+  { "leader", "fields" },
+  { lazy = record.as_plain, untouched = source_or_plain, rows = tabular.row, sheet = sheet.row }
+)
 RecordMeta.__name = "ninetrack.MarcRecord"
 
 local function decode_all_fields(self)

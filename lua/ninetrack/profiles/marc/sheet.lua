@@ -1,0 +1,146 @@
+-- A MARC record as a row of a spreadsheet: the usual fields of a bibliographic record, and otherwise
+-- a column for each tag.
+local nt = require("ninetrack")
+
+local sheet = {}
+
+local BETWEEN_ITEMS = "; "
+local WORDS = "abcdefghijklmnopqrstuvwxyz" -- subfields with a digit for their code hold links and codes
+
+-- Each column has the selectors that fill it, in MARC 21 and in UNIMARC.
+local COLUMNS = {
+  { name = "control_number", marc_21 = { "001" }, unimarc = { "001" } },
+  { name = "type", marc_21 = { "leader/06-07" }, unimarc = { "leader/06-07" } },
+  {
+    name = "author",
+    marc_21 = { "100abcdq", "110abcdn", "111acdenq" },
+    unimarc = { "700abcdfg", "710abcdef", "720af" },
+  },
+  { name = "title", marc_21 = { "245abfgknps" }, unimarc = { "200acdehi" } },
+  { name = "responsibility", marc_21 = { "245c" }, unimarc = { "200f", "200g" } },
+  {
+    name = "other_authors",
+    marc_21 = { "700abcdq", "710abcdn", "711acdenq", "720a" },
+    unimarc = { "701abcdfg", "702abcdfg", "711abcdef", "712abcdef", "721af", "722af" },
+  },
+  { name = "edition", marc_21 = { "250ab" }, unimarc = { "205abfg" } },
+  { name = "place", marc_21 = { "260a", "264a" }, unimarc = { "210a", "214a" } },
+  { name = "publisher", marc_21 = { "260b", "264b" }, unimarc = { "210c", "214c" } },
+  { name = "date", marc_21 = { "260c", "264c" }, unimarc = { "210d", "214d" } },
+  { name = "year", marc_21 = { "008/07-10" }, unimarc = { "100a/09-12" } },
+  { name = "language", marc_21 = { "008/35-37" }, unimarc = { "101a" } },
+  { name = "description", marc_21 = { "300abcefg" }, unimarc = { "215acde" } },
+  { name = "series", marc_21 = { "440anpv", "490av" }, unimarc = { "225aehiv" } },
+  { name = "subjects" },
+  { name = "notes", marc_21 = { "5xx" .. WORDS }, unimarc = { "3xx" .. WORDS } },
+  { name = "isbn", marc_21 = { "020a" }, unimarc = { "010a" } },
+  { name = "issn", marc_21 = { "022a" }, unimarc = { "011a" } },
+  { name = "lccn", marc_21 = { "010a" }, unimarc = {} },
+  { name = "call_number", marc_21 = { "050ab", "090ab" }, unimarc = { "680ab" } },
+  { name = "dewey", marc_21 = { "082a" }, unimarc = { "676a" } },
+  { name = "url", marc_21 = { "856u" }, unimarc = { "856u" } },
+}
+
+local NAMES = {}
+for i, column in ipairs(COLUMNS) do
+  NAMES[i] = column.name
+end
+local Row = nt.shape(NAMES)
+
+-- What ends these is not punctuation.
+local IS_VERBATIM = { ["001"] = true, ["856u"] = true }
+
+-- Both formats give these codes in the leader to authority, holdings and other such records.
+local NOT_BIBLIOGRAPHIC = "[quvwxyz]"
+
+-- In UNIMARC the later tags of the 600s hold class numbers.
+local SUBJECT_TAG = { marc_21 = "^6", unimarc = "^6[0-2]" }
+local IS_SUBDIVISION = {
+  marc_21 = { v = true, x = true, y = true, z = true },
+  unimarc = { j = true, x = true, y = true, z = true },
+}
+
+-- Nil for any other record, whose tags may mean anything.
+local function format_of(record)
+  -- Dialects such as danMARC give even their control fields subfields.
+  if (record:get("leader/06") or ""):find(NOT_BIBLIOGRAPHIC) or record:get("001a") then
+    return nil
+  elseif record:get("245ak") or record:get("008/39") then
+    return "marc_21"
+  elseif record:get("200a") then
+    return "unimarc"
+  end
+  return nil
+end
+
+-- Cataloguers end a subfield with the punctuation that leads into the next.
+local function tidy(text)
+  local first = text:find("[^ ]")
+  return first and text:match("^.*[^ ,:;/=]", first) or ""
+end
+
+local function add_texts(texts, record, selector)
+  for _, text in ipairs(record:get_all(selector)) do
+    local tidied = IS_VERBATIM[selector] and text or tidy(text)
+    if tidied ~= "" then
+      table.insert(texts, tidied)
+    end
+  end
+end
+
+local function heading_of(field, is_subdivision)
+  local parts = {}
+  for code, text in field:each() do
+    if not code:find("%d") then
+      table.insert(parts, is_subdivision[code] and " -- " or " ")
+      table.insert(parts, text)
+    end
+  end
+  return tidy(table.concat(parts, "", 2))
+end
+
+local function subjects_of(record, format)
+  local headings = {}
+  for field in record:each("6xx") do
+    local heading = field.tag:find(SUBJECT_TAG[format]) and heading_of(field, IS_SUBDIVISION[format])
+    if heading and heading ~= "" then
+      table.insert(headings, heading)
+    end
+  end
+  return table.concat(headings, BETWEEN_ITEMS)
+end
+
+local function usual_fields(record, format)
+  local row = {}
+  for _, column in ipairs(COLUMNS) do
+    local selectors = column[format]
+    if selectors then
+      local texts = {}
+      for _, selector in ipairs(selectors) do
+        add_texts(texts, record, selector)
+      end
+      row[column.name] = table.concat(texts, BETWEEN_ITEMS)
+    end
+  end
+  -- This comes last, since selectors are slower once any field has been decoded.
+  row.subjects = subjects_of(record, format)
+  return row
+end
+
+local function by_tag(record)
+  local row = {}
+  for field in record:each() do
+    local earlier = row[field.tag]
+    row[field.tag] = earlier and earlier .. BETWEEN_ITEMS .. field:get() or field:get()
+  end
+  return row
+end
+
+---@param record ninetrack.MarcRecord
+---@return table
+function sheet.row(record)
+  local format = format_of(record)
+  return setmetatable(format and usual_fields(record, format) or by_tag(record), Row)
+end
+
+return sheet
