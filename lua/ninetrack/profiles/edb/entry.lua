@@ -2,6 +2,7 @@
 local codes = require("ninetrack.profiles.edb.codes")
 local descriptors = require("ninetrack.profiles.edb.descriptors")
 local nt = require("ninetrack")
+local sheet = require("ninetrack.profiles.edb.sheet")
 local tags = require("ninetrack.profiles.edb.tags")
 
 local edb = {}
@@ -12,7 +13,7 @@ local ELEMENT_OF_TAG = tags.BY_TAG
 local KEYS = { "status", "status_name", "type", "type_name", "level", "level_name" }
 append(KEYS, tags.KEYS)
 append(KEYS, { "descriptors", "headings", "fields" })
-local Entry = nt.shape(KEYS, { types = tags.TYPES })
+local Entry = nt.shape(KEYS, { types = tags.TYPES, sheet = sheet.row })
 
 -- A repeated tag adds to the values of the first.
 local function add_repeated_elements(entry, fields, keys)

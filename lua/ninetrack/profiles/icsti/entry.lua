@@ -1,5 +1,6 @@
 -- The shape of a type L entry, with its one method.
 local nt = require("ninetrack")
+local sheet = require("ninetrack.profiles.icsti.sheet")
 local standard = require("ninetrack.profiles.icsti.standard")
 
 local methods = {}
@@ -15,7 +16,7 @@ local Entry = nt.shape({
   "unlisted",
   "elements",
   "bytes",
-})
+}, { sheet = sheet.row })
 Entry.__index = methods
 
 -- The only place where a sorted list can have its first element with this tag.

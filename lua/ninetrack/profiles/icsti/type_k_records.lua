@@ -1,12 +1,13 @@
 -- A type K record: positional data, then elements, each with a header of its name and length.
 local codings = require("ninetrack.profiles.icsti.codings")
 local nt = require("ninetrack")
+local sheet = require("ninetrack.profiles.icsti.sheet")
 
 local records = {}
 
 local LONGEST_LENGTH_FIELD = 4 -- a System/360 fullword
 
-local Entry = nt.shape({ "positional", "elements" })
+local Entry = nt.shape({ "positional", "elements" }, { sheet = sheet.row })
 local Element = nt.shape({ "tag", "value" })
 
 ---Raises a failure unless the options describe an element's header.

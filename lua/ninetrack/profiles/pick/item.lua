@@ -1,6 +1,7 @@
 -- A Pick item as an entry: an id, and a dynamic array of attributes.
 local nt = require("ninetrack")
 local pick = require("ninetrack.profiles.pick.functions")
+local sheet_for = require("ninetrack.profiles.pick.sheet")
 local sql_rows = require("ninetrack.profiles.pick.sql_rows")
 
 local item = {}
@@ -33,7 +34,7 @@ local function as_row(entry, format)
   return setmetatable(row, SqlRow)
 end
 
-local Item = nt.shape(KEYS, { rows = as_row })
+local Item = nt.shape(KEYS, { rows = as_row, sheet = sheet_for(KEYS) })
 
 -- A table is made much faster with all its keys at once.
 local function new_item(id, attributes, origin)
