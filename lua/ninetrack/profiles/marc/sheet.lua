@@ -50,8 +50,8 @@ local Row = nt.shape(NAMES)
 -- What ends these is not punctuation.
 local IS_VERBATIM = { ["001"] = true, ["856u"] = true }
 
--- Both formats give these codes in the leader to authority, holdings and other such records.
-local NOT_BIBLIOGRAPHIC = "[quvwxyz]"
+-- In both formats: a type that is not one of authority or holdings, two indicators, and one-letter codes.
+local BIBLIOGRAPHIC_LEADER = "^......[a-prt]...22"
 
 -- In UNIMARC the later tags of the 600s hold class numbers.
 local SUBJECT_TAG = { marc_21 = "^6", unimarc = "^6[0-2]" }
@@ -63,7 +63,7 @@ local IS_SUBDIVISION = {
 -- Nil for any other record, whose tags may mean anything.
 local function format_of(record)
   -- Dialects such as danMARC give even their control fields subfields.
-  if (record:get("leader/06") or ""):find(NOT_BIBLIOGRAPHIC) or record:get("001a") then
+  if not tostring(record.leader):find(BIBLIOGRAPHIC_LEADER) or record:get("001a") then
     return nil
   elseif record:get("245ak") or record:get("008/39") then
     return "marc_21"
@@ -101,9 +101,11 @@ end
 
 local function subjects_of(record, format)
   local headings = {}
+  local is_listed = { [""] = true } -- several thesauri may give the same heading
   for field in record:each("6xx") do
     local heading = field.tag:find(SUBJECT_TAG[format]) and heading_of(field, IS_SUBDIVISION[format])
-    if heading and heading ~= "" then
+    if heading and not is_listed[heading] then
+      is_listed[heading] = true
       table.insert(headings, heading)
     end
   end
