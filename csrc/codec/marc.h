@@ -80,6 +80,6 @@ size_t nt_marc_select(nt_marc *marc, const nt_marc_selector *selector, nt_span s
 // Appends the record: its own bytes, unless it had to be repaired or is in a private set.
 bool nt_marc_write(nt_marc *marc, nt_buffer *out, nt_message *error);
 // The same, folded into lines if it came so.
-bool nt_marc_copy(nt_marc *marc, nt_buffer *out, nt_message *error);
+bool nt_marc_copy(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults);
 // Appends the record in UTF-8, with the standard terminators.
 bool nt_marc_convert(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults);

@@ -69,7 +69,7 @@ static bool write_record(pump_mode mode, nt_cursor *cursor, nt_decoder *decoder,
     return nt_write_decoded(output, decoder, record, &cursor->framer);
   } else if (nt_marc_open(&decoder->marc, record, &cursor->faults)) {
     nt_message refusal = {{0}};
-    if (!nt_marc_copy(&decoder->marc, out, &refusal))
+    if (!nt_marc_copy(&decoder->marc, out, &refusal, &cursor->faults))
       nt_report(&cursor->faults, NT_DAMAGE, "unwritable-record",
                 "left out, because %s; marcxml and jsonl can hold it", refusal.text);
   }

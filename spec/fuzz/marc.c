@@ -33,7 +33,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     require_utf8(nt_contents(&sink.buffer));
     nt_span text;
     nt_marc_find(&marc, NT_TEXT("245"), NT_TEXT("a"), &text, &faults);
-    nt_marc_copy(&marc, &sink.buffer, &(nt_message){{0}});
+    nt_marc_copy(&marc, &sink.buffer, &(nt_message){{0}}, &faults);
     nt_marc_convert(&marc, &sink.buffer, &(nt_message){{0}}, &faults);
   }
   nt_marc_free(&marc);
