@@ -16,7 +16,7 @@ CFLAGS := -O3 -g $(LTO)
 endif
 WARNINGS = -Wall -Wextra -Wconversion
 SOURCE_FLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Icsrc $(LUA_CFLAGS) $(CPPFLAGS)
-LIBS = -ldeflate -lbz2 -lz -llzma -lzstd -lnettle -lsqlite3 -lm
+LIBS = -ldeflate -lbz2 -lz -llzma -lzstd -lnettle -lsqlite3 -lutf8proc -lm
 
 SOURCES := $(wildcard csrc/*/*.c)
 OBJECTS := $(SOURCES:csrc/%.c=$(BUILD)/obj/%.o)

@@ -22,6 +22,7 @@ external_dependencies = {
   LZMA = { header = "lzma.h", library = "lzma" },
   NETTLE = { header = "nettle/sha2.h", library = "nettle" },
   SQLITE = { header = "sqlite3.h", library = "sqlite3" },
+  UTF8PROC = { header = "utf8proc.h", library = "utf8proc" },
   ZLIB = { header = "zlib.h", library = "z" },
   ZSTD = { header = "zstd.h", library = "zstd" },
 }
@@ -33,9 +34,9 @@ build = {
     BUILD = "build/rock",
     LUA_CFLAGS = "-I$(LUA_INCDIR)",
     CPPFLAGS = "-I$(ARCHIVE_INCDIR) -I$(BZIP2_INCDIR) -I$(DEFLATE_INCDIR) -I$(NETTLE_INCDIR) "
-      .. "-I$(SQLITE_INCDIR) -I$(ZLIB_INCDIR) -I$(LZMA_INCDIR) -I$(ZSTD_INCDIR)",
+      .. "-I$(SQLITE_INCDIR) -I$(ZLIB_INCDIR) -I$(LZMA_INCDIR) -I$(ZSTD_INCDIR) -I$(UTF8PROC_INCDIR)",
     LDFLAGS = "-L$(ARCHIVE_LIBDIR) -L$(BZIP2_LIBDIR) -L$(DEFLATE_LIBDIR) -L$(NETTLE_LIBDIR) "
-      .. "-L$(SQLITE_LIBDIR) -L$(ZLIB_LIBDIR) -L$(LZMA_LIBDIR) -L$(ZSTD_LIBDIR)",
+      .. "-L$(SQLITE_LIBDIR) -L$(ZLIB_LIBDIR) -L$(LZMA_LIBDIR) -L$(ZSTD_LIBDIR) -L$(UTF8PROC_LIBDIR)",
     LIBDIR = "$(LIBDIR)",
     LUADIR = "$(LUADIR)",
   },

@@ -21,6 +21,7 @@ void nt_marc_free(nt_marc *marc) {
   nt_buffer_free(&marc->key);
   nt_buffer_free(&marc->converted);
   nt_buffer_free(&marc->list);
+  nt_buffer_free(&marc->unnormalised);
   nt_buffer_free(&marc->recoded);
   nt_charset_close(&marc->unimarc);
   memset(marc->unimarc_codes, 0, sizeof marc->unimarc_codes);

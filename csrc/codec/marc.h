@@ -17,9 +17,10 @@ typedef struct {
   uint8_t unimarc_codes[8];
   bool defines_all;  // the chosen set has a character for every byte
   bool is_private;   // it is one that a frame made up, so no copy may be in it
+  bool normalises;   // all text is put in NFC, and so every copy in UTF-8
   size_t line_width; // if not 0, copies are folded into lines
   bool has_crlf;
-  nt_buffer text, key, converted, list;
+  nt_buffer text, key, converted, list, unnormalised;
 
   // The record last opened.
   nt_iso_record record;
@@ -79,7 +80,7 @@ size_t nt_marc_select(nt_marc *marc, const nt_marc_selector *selector, nt_span s
 
 // Appends the record: its own bytes, unless it had to be repaired or is in a private set.
 bool nt_marc_write(nt_marc *marc, nt_buffer *out, nt_message *error);
-// The same, folded into lines if it came so.
+// The same, folded into lines if it came so; or converted, if the text is to be normalised.
 bool nt_marc_copy(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults);
 // Appends the record in UTF-8, with the standard terminators.
 bool nt_marc_convert(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults);

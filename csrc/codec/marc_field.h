@@ -3,6 +3,7 @@
 
 #include "base/utf8.h"
 #include "codec/marc.h"
+#include "codec/nfc.h"
 
 typedef struct {
   nt_marc *marc;
@@ -18,7 +19,15 @@ static inline nt_span decode(field_reader *reader, nt_span bytes, nt_buffer *int
   if (is_own_text(reader->marc, bytes))
     return bytes;
   into->size = 0;
-  nt_decode(reader->marc->charset, bytes, into, &reader->bad);
+  if (!reader->marc->normalises) {
+    nt_decode(reader->marc->charset, bytes, into, &reader->bad);
+    return nt_contents(into);
+  }
+  nt_buffer *decoded = &reader->marc->unnormalised;
+  decoded->size = 0;
+  nt_decode(reader->marc->charset, bytes, decoded, &reader->bad);
+  nt_append_nfc(into, nt_contents(decoded));
+  into->failed |= decoded->failed;
   return nt_contents(into);
 }
 

@@ -29,7 +29,10 @@ static void fold(nt_buffer *out, size_t start, size_t width, nt_span line_end) {
 }
 
 bool nt_marc_copy(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults) {
-  (void)faults;
+  if (marc->normalises) {
+    nt_marc_check_text(marc, faults);
+    return nt_marc_convert(marc, out, error, faults);
+  }
   size_t start = out->size;
   if (!nt_marc_write(marc, out, error))
     return false;

@@ -25,7 +25,7 @@ static void *keep(lua_State *L, const char *key, const char *class_name, int slo
   return object;
 }
 
-// decoder{kind, charset, plan, shapes, trim, drop_line_end, member, line_width, crlf, converts}
+// decoder{kind, charset, plan, shapes, trim, drop_line_end, member, line_width, crlf, converts, nfc}
 static int new_decoder(lua_State *L) {
   static const char *const kinds[] = {[NT_TEXT_DECODER] = "text",
                                       [NT_BYTES_DECODER] = "bytes",
@@ -47,6 +47,7 @@ static int new_decoder(lua_State *L) {
   decoder->marc.line_width = nt_get_size(L, 1, "line_width");
   decoder->marc.has_crlf = nt_get_flag(L, 1, "crlf");
   decoder->marc.is_private = nt_get_flag(L, 1, "converts");
+  decoder->marc.normalises = nt_get_flag(L, 1, "nfc");
   luaL_argcheck(L, decoder->charset || decoder->kind == NT_MARC_DECODER, 1, "needs a charset");
   luaL_argcheck(L, decoder->runner.plan || decoder->kind != NT_LAYOUT_DECODER, 1, "needs a plan");
   return 1;
@@ -202,7 +203,7 @@ static int marc_select(lua_State *L) {
 // copy(record, whether in UTF-8)
 static int marc_copy(lua_State *L) {
   nt_marc *marc = open_marc(L, NULL);
-  bool converts = lua_toboolean(L, 3);
+  bool converts = lua_toboolean(L, 3) || marc->normalises;
   nt_buffer *bytes = nt_scratch(L);
   nt_message error = {{0}};
   nt_faults faults;

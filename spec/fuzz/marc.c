@@ -9,6 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   static nt_csv csv;
   if (!marc.utf8.name[0])
     nt_marc_init(&marc, NULL);
+  marc.normalises = size % 2;
   nt_faults faults = {0};
   nt_sink sink;
   nt_sink_init(&sink);

@@ -131,12 +131,13 @@ end
 ---The C decoder of ISO 2709 text, which reads one field of a record at a time.
 ---@param shapes table[] the shapes of a record, a field and a field's body
 ---@param charset? ninetrack.Charset instead of the one that each leader names
----@param given? {line_width?: integer, crlf?: boolean, converts?: boolean} how copies are written
+---@param given? {line_width?: integer, crlf?: boolean, converts?: boolean, nfc?: boolean}
 ---@return userdata
 function kit.marc_decoder(shapes, charset, given)
   options.expect(shapes, "table", "the shapes")
   options.expect(charset, "table|nil", "a character set")
-  local parts = options.check(given, { line_width = "count", crlf = "boolean", converts = "boolean" })
+  local parts =
+    options.check(given, { line_width = "count", crlf = "boolean", converts = "boolean", nfc = "boolean" })
   parts.kind = "marc"
   parts.charset = charset and charset.codec
   parts.shapes = shapes

@@ -142,10 +142,16 @@ local function leader_of(self)
   return leader
 end
 
+local function is_normalised(self)
+  local source = lazy.shared(self)
+  return source ~= nil and source.is_normalised
+end
+
 local function build(self, to_utf8)
   if lazy.is_untouched(self) then
     return lazy.copy(self, to_utf8)
   end
+  to_utf8 = to_utf8 or is_normalised(self)
   local leader = leader_of(self)
   local parts = parts_of(self, leader)
   if is_as_read(self, leader, parts) then
@@ -178,7 +184,7 @@ function encoding.for_file(item, to_utf8)
     return nil, ("left out, because %s; marcxml and jsonl can hold it"):format(problem)
   end
   local source = lazy.shared(self)
-  if source and source.line_end and not to_utf8 then
+  if source and source.line_end and not to_utf8 and not source.is_normalised then
     return folding.fold(bytes, source.line_end)
   end
   return bytes
@@ -192,7 +198,7 @@ end
 function encoding.in_charset(item, context)
   local self = record.of(item)
   local charset_name = context.charset.name
-  if lazy.is_untouched(self) and not lazy.shared(self).is_translated then
+  if lazy.is_untouched(self) and not lazy.shared(self).is_translated and not is_normalised(self) then
     local decoder, bytes = lazy.source(self)
     local _, own_name = decoder:tags(bytes)
     if own_name == charset_name then

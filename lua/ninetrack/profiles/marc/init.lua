@@ -12,6 +12,12 @@ return {
   summary = "MARC 21, UNIMARC, CDS/ISIS and other ISO 2709 records",
   options = {
     edition = { type = { "1977", "pre-1977" }, help = "The specification that a tape follows." },
+    nfc = {
+      type = "boolean",
+      default = false,
+      when = "reading",
+      help = "Join each letter and its accents into one character where Unicode has one (NFC).",
+    },
     utf8 = { type = "boolean", when = "writing", help = "Convert the records to UTF-8." },
   },
   charset = "marc8",

@@ -24,6 +24,7 @@ local TAG_SIZE <const> = 3
 ---@field context ninetrack.Context
 ---@field line_end? string if the records were folded into lines
 ---@field is_translated boolean their bytes are in a set of our own making
+---@field is_normalised boolean their text is put in NFC, which only UTF-8 can hold
 
 ---The function that makes a record of some bytes, or gives nil if they are not one.
 ---@param source ninetrack.MarcSource

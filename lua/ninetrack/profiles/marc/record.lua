@@ -256,10 +256,12 @@ function record.decoder(context)
   end
 
   local source = { context = context, line_end = frame.line_end, is_translated = how ~= nil }
+  source.is_normalised = context.options.nfc == true
   source.decoder = nt.kit.marc_decoder({ Plain, field.Meta, field.Body, tabular.CsvRow }, charset, {
     line_width = frame.line_end and frame.line_width,
     crlf = frame.line_end == "\r\n",
     converts = source.is_translated,
+    nfc = source.is_normalised,
   })
   local read = lazy.reader(source, RecordMeta)
   if not translates_here then
