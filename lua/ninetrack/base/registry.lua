@@ -82,6 +82,8 @@ local OUTPUT_PARTS = {
   options = "table",
   header = "string",
   footer = "string",
+  holds = "string",
+  accepts = "function",
   encode = "function",
   native = { "iso2709", "marcxml", also = "function" },
 }

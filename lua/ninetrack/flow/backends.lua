@@ -95,12 +95,16 @@ function backends.bytes(target, settings)
   return taking(writing_strings(target, settings, ""), "bytes", "bytes")
 end
 
-local function encoding(format, target, settings)
+local function encoding(format, target, settings, refuse)
   local backend = open_sink(target, settings)
+  local accepts = format.accepts
   local function put(bytes)
     sink.checked(target, backend.handle:write(bytes or ""))
   end
   function backend.write(item)
+    if accepts and not accepts(item) then
+      refuse(item)
+    end
     local bytes, reason = format.encode(value.without_faults(item), settings)
     put(bytes)
     if not bytes and reason then
@@ -125,10 +129,14 @@ local function encoding(format, target, settings)
 end
 
 -- The format's `encode` gives MARC-in-JSON, or a C decoder and the bytes for it.
-local function marcxml(format, target, settings)
+local function marcxml(format, target, settings, refuse)
   local backend = open_sink(target, settings, "marcxml")
   local handle = backend.handle
+  local accepts = format.accepts
   function backend.write(item)
+    if accepts and not accepts(item) then
+      refuse(item)
+    end
     item = value.without_faults(item)
     local done, faults = sink.checked(target, handle:emit(format.encode(item, settings)))
     if not done then -- there is a lazy entry somewhere inside
@@ -143,18 +151,19 @@ end
 ---@param format ninetrack.OutputFormat
 ---@param target string|file*
 ---@param settings table
+---@param refuse fun(entry: any) raises a failure about one that the format does not accept
 ---@return ninetrack.Backend
-function backends.of_profile(format, target, settings)
+function backends.of_profile(format, target, settings, refuse)
   local native = format.native
   if type(native) == "function" then
     native = native(settings)
   end
   if native == "marcxml" then
-    return taking(marcxml(format, target, settings), "marc", "entries")
+    return taking(marcxml(format, target, settings, refuse), "marc", "entries")
   elseif native == "iso2709" then
-    return taking(encoding(format, target, settings), "marc", "marc")
+    return taking(encoding(format, target, settings, refuse), "marc", "marc")
   end
-  return encoding(format, target, settings)
+  return encoding(format, target, settings, refuse)
 end
 
 return backends

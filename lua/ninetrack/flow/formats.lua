@@ -4,6 +4,7 @@ local declarations = require("ninetrack.base.declarations")
 local fault = require("ninetrack.base.fault")
 local open_sqlite = require("ninetrack.flow.sqlite")
 local options = require("ninetrack.base.options")
+local refuse = require("ninetrack.flow.refusal")
 local registry = require("ninetrack.base.registry")
 local sink = require("ninetrack.flow.sink")
 local split = require("ninetrack.flow.split")
@@ -14,6 +15,8 @@ local tables = require("ninetrack.base.tables")
 ---@field options? table<string, ninetrack.Rule|ninetrack.Declaration>
 ---@field header? string
 ---@field footer? string
+---@field holds? string what it is for, such as "a MARC record"
+---@field accepts? fun(entry: any): boolean whether an entry is that
 ---@field encode fun(entry: any, options: table): string?, string? its bytes, or nil and why it is left out
 ---@field native? "iso2709"|"marcxml"|fun(options: table): string? the C writer that can do the same
 ---@field package open? ninetrack.BackendOpener
@@ -123,12 +126,16 @@ local function refuse_foreign_options(settings, all, name)
   end
 end
 
-local function open_backend(format, name, target, settings)
+local function open_backend(all, name, target, settings)
+  local format = all[name]
+  local function refuse_entry(entry)
+    refuse(entry, name, all)
+  end
   local function open(path)
     if format.open then
       return format.open(path, settings)
     end
-    return backends.of_profile(format, path, settings)
+    return backends.of_profile(format, path, settings, refuse_entry)
   end
   if not settings.split then
     return open(target)
@@ -159,7 +166,7 @@ function formats.open(target, given, kind)
   local settings = check_settings(given, all)
   local name = settings.format or implied_name(all, target, kind)
   refuse_foreign_options(settings, all, name)
-  local backend = open_backend(all[name], name, target, settings)
+  local backend = open_backend(all, name, target, settings)
   if name == "csv" and settings.columns then
     function backend.unused_columns()
       return unused_columns(backend, settings.columns)

@@ -1,5 +1,6 @@
 -- The output formats for MARC records.
 local encoding = require("ninetrack.profiles.marc.encoding")
+local record = require("ninetrack.profiles.marc.record")
 
 ---@type table<string, ninetrack.OutputFormat>
 local outputs = {}
@@ -17,5 +18,10 @@ outputs.marc = {
 }
 
 outputs.marcxml = { extensions = { "xml", "marcxml" }, encode = encoding.for_xml, native = "marcxml" }
+
+for _, format in pairs(outputs) do
+  format.holds = "a MARC record"
+  format.accepts = record.is_one
+end
 
 return outputs

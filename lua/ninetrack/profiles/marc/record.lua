@@ -211,7 +211,19 @@ local function is_marc_in_json(item)
   if type(item) ~= "table" or type(item.fields) ~= "table" then
     return false
   end
-  return not item.leader or type(item.leader) == "string"
+  if item.leader then
+    return type(item.leader) == "string"
+  end
+  -- Other sources have a list of fields too, but give each tag as a value.
+  local first = item.fields[1]
+  return type(first) ~= "table" or rawget(first, "tag") == nil
+end
+
+---Whether something is a record, or has the outline of MARC-in-JSON.
+---@param item any
+---@return boolean
+function record.is_one(item)
+  return getmetatable(item) == RecordMeta or is_marc_in_json(item)
 end
 
 ---A record as it is, or one made from MARC-in-JSON. Anything else is refused.
