@@ -35,6 +35,7 @@ describe("the option nfc", function()
     { format = "csv", sheet = true },
     { format = "csv", columns = { "245a" } },
     { format = "marcxml" },
+    { format = "mrk" },
     { format = "marc" },
     { format = "marc", utf8 = true },
     { format = "sqlite" },

@@ -190,6 +190,17 @@ function encoding.for_file(item, to_utf8)
   return bytes
 end
 
+---The record's parts in UTF-8, however long they are.
+---@param item any
+---@return string leader
+---@return string[] tags
+---@return string[] data
+function encoding.in_utf8(item)
+  local self = record.of(item)
+  local leader = leader_of(self)
+  return named_as("utf-8", self, leader, parts_of(self, leader))
+end
+
 ---The record in a set that has one byte for each character of its structure.
 ---@param item any
 ---@param context ninetrack.Context whose character set that is

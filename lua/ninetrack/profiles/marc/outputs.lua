@@ -1,5 +1,6 @@
 -- The output formats for MARC records.
 local encoding = require("ninetrack.profiles.marc.encoding")
+local mnemonic = require("ninetrack.profiles.marc.mnemonic")
 local record = require("ninetrack.profiles.marc.record")
 
 ---@type table<string, ninetrack.OutputFormat>
@@ -18,6 +19,8 @@ outputs.marc = {
 }
 
 outputs.marcxml = { extensions = { "xml", "marcxml" }, encode = encoding.for_xml, native = "marcxml" }
+
+outputs.mrk = { extensions = { "mrk", "mrk8" }, encode = mnemonic.encode }
 
 for _, format in pairs(outputs) do
   format.holds = "a MARC record"
