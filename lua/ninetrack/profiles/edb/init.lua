@@ -3,12 +3,14 @@ local entry = require("ninetrack.profiles.edb.entry")
 local font = require("ninetrack.profiles.edb.font")
 local framing = require("ninetrack.profiles.edb.framing")
 local reading = require("ninetrack.profiles.edb.reading")
+local ris = require("ninetrack.profiles.edb.ris")
 local writing = require("ninetrack.profiles.edb.writing")
 
 ---@type ninetrack.Profile
 return {
   summary = "the DOE Energy Data Base",
   charset = font,
+  outputs = { ris = ris },
   functions = { font = font, entry = entry.checked },
 
   detect = framing.detect,
