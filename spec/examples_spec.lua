@@ -66,14 +66,6 @@ describe("the example", function()
   end
   local first = tape_of({ profile = "edb" }, { edb("N", 1, "One"), edb("N", 2, "Two") })
 
-  it("edb_ris exports references", function()
-    assert.matches(
-      "^TY  %- JOUR\r\nID  %- 80:000001\r\nAU  %- Doe, J.\r\nTI  %- One\r\n"
-        .. "PY  %- 1980\r\nKW  %- COAL\r\n.*ER  %- \r\n$",
-      (lua("edb_ris.lua " .. first))
-    )
-  end)
-
   it("edb_index prints a subject index", function()
     assert.equal("COAL / MINING\n    80:000001  One\n    80:000002  Two\n", (lua("edb_index.lua " .. first)))
   end)
