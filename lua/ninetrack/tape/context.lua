@@ -15,6 +15,7 @@ local value = require("ninetrack.base.value")
 ---@field charset ninetrack.Charset
 ---@field state table the profile's own
 ---@field package reader? ninetrack.FileReader
+---@field package on_note? fun(code: string, message: string, ...: any) while `frame` runs
 ---@field package has_written_a_line? boolean
 local Context = { __name = "ninetrack.Context" }
 Context.__index = Context
@@ -38,6 +39,8 @@ function Context:report(faults, ...)
   for _, fields in ipairs(faults) do
     if fields.severity ~= "note" then
       fault.fail(fields.code, "%s", fields.message)
+    elseif self.on_note then
+      self.on_note(fields.code, "%s", fields.message)
     end
   end
 end

@@ -95,13 +95,17 @@ local function choose_charset(reading, sample, header)
   end
 end
 
-local function profile_frame(reading, sample)
+local function profile_frame(reading, sample, note)
   local frame = reading.profile.frame
   if type(frame) == "function" then
     local settings = sample.options
-    frame = frame(
-      Context.new({ sample = sample, options = settings, limits = settings.limits, charset = reading.charset })
-    )
+    frame = frame(Context.new({
+      sample = sample,
+      options = settings,
+      limits = settings.limits,
+      charset = reading.charset,
+      on_note = note,
+    }))
   end
   return options.check(frame, FRAME_PARTS)
 end
@@ -208,7 +212,7 @@ local function settle_reading(sample, profile, header, note)
     small.shared.reading = reading
   end
 
-  local own_frame = profile_frame(reading, sample)
+  local own_frame = profile_frame(reading, sample, note)
   if own_frame.charset then
     reading.charset = charset.get(own_frame.charset)
     reading.inferred = {}
