@@ -142,7 +142,7 @@ describe("a declared option", function()
     assert.matches("no file that was read has a use for the option edition %[unused%-option%]", errors)
     assert.equal(0, status)
 
-    local tape = support.open(book, { dict = "auto", edition = "1977", utf8 = true })
+    local tape = support.open(book, { dict = "auto", nfc = true, utf8 = true })
     tape:entries():count()
     tape:close()
     assert.equal(2, tape.fault_counts["unused-option"])

@@ -81,13 +81,26 @@ local function described_frame(survey)
   return translating(frame, survey.is_translated and survey.how)
 end
 
+-- A plain file has no blocks, so all that it can keep of an edition is the segments of 1977.
+local function edition_to_follow(context, survey)
+  local edition = context.options.edition
+  if not edition or not context.sample.is_raw then
+    return edition
+  elseif edition == "1977" and (survey.recfm == "S" or not survey.is_found) then
+    return edition
+  end
+  local message = "the option edition (%s) is not used: it is about the blocks of a tape, "
+    .. "and this is a plain file, whose records are read as they lie"
+  context:note("unused-option", message, edition)
+  return nil
+end
+
 ---@param context ninetrack.Context
 ---@return table
 function framing.frame(context)
   local sample = context.sample
   local survey = search.survey(sample)
-  -- A plain file has no blocks to follow an edition.
-  local edition = not sample.is_raw and context.options.edition
+  local edition = edition_to_follow(context, survey)
   local declared = not survey.is_found and sample.recfm or ""
   if edition == "pre-1977" then
     return counted_frame(survey)
