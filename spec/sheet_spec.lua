@@ -164,6 +164,11 @@ describe("the sheet of", function()
     assert.equal(HEADER .. ",_faults\nid,am,,A\u{FFFD}é" .. (","):rep(19) .. "undecodable\n", out)
   end)
 
+  it("MARC shows damage in a field that it leaves out", function()
+    local record = support.iso2709({ { "245", "10\31aT" }, { "900", "  \31a\xFF\xC3\xA9" } }, "a")
+    assert.matches(",_faults\n.*,undecodable\n$", (marc.converted(record, AS_SHEET)))
+  end)
+
   it("UNIMARC has the same columns", function()
     local record = support.iso2709({
       { "001", "u1" },

@@ -5,6 +5,7 @@ local nt = require("ninetrack")
 local sheet = {}
 
 local BETWEEN_ITEMS = "; "
+local EVERY_FIELD = "xxx/9999" -- decodes them all, and keeps next to nothing
 local WORDS = "abcdefghijklmnopqrstuvwxyz" -- subfields with a digit for their code hold links and codes
 
 -- Each column has the selectors that fill it, in MARC 21 and in UNIMARC.
@@ -141,6 +142,8 @@ end
 ---@param record ninetrack.MarcRecord
 ---@return table
 function sheet.row(record)
+  -- Damage in a field that is not shown still marks the record, as it does in every other output.
+  record:get_all(EVERY_FIELD)
   local format = format_of(record)
   return setmetatable(format and usual_fields(record, format) or by_tag(record), Row)
 end
