@@ -160,16 +160,33 @@ static void join_list(nt_csv *csv) {
   nt_outline_clear(&csv->outline);
 }
 
-// With chosen columns, the outline has those of the entry's members that a name may lead into.
-static void keep_or_pass(nt_csv *csv, const nt_span *key, bool is_list) {
+// What a chosen name needs of a list or object: to go into it, each of its items, or all of it.
+enum { NEEDS_A_MEMBER = 1, NEEDS_EACH_ITEM = 2, NEEDS_ALL = 4 };
+
+static void note_needs(nt_csv *csv, nt_span name) {
+  csv->needs[nt_column_bucket(name)] |= NEEDS_ALL;
+  for (size_t at = 0; at < name.size; at++) {
+    if (name.data[at] != '.')
+      continue;
+    bool has_position = nt_opening_position(nt_after(name, at + 1)) > 0;
+    csv->needs[nt_column_bucket(nt_slice(name, 0, at))] |=
+        has_position ? NEEDS_A_MEMBER : NEEDS_A_MEMBER | NEEDS_EACH_ITEM;
+  }
+}
+
+// With chosen columns, the outline has each list or object that may be joined, under its whole
+// path.
+static void open_for_chosen(nt_csv *csv, bool is_list) {
   int depth = csv->emitter.depth;
-  if (depth == 1) {
-    csv->kept_depth = is_list ? depth : 0;
-  } else if (key && csv->opens_a_name[nt_column_bucket(nt_first_part(*key))]) {
-    if (csv->outline.depth == 0)
+  nt_span path = nt_contents(&csv->path);
+  unsigned needs =
+      depth == 1 ? NEEDS_A_MEMBER | NEEDS_EACH_ITEM : csv->needs[nt_column_bucket(path)];
+  if (needs & NEEDS_ALL || (is_list && needs & NEEDS_EACH_ITEM)) {
+    if (depth > 1 && csv->outline.depth == 0)
       nt_outline_open(&csv->outline, NULL, false);
+    nt_outline_open(&csv->outline, &path, is_list);
     csv->kept_depth = depth;
-  } else {
+  } else if (!needs) {
     csv->passed_depth = depth;
   }
 }
@@ -184,14 +201,15 @@ static void open_csv(nt_emitter *emitter, const nt_span *key, int shape) {
   emitter->depth++;
   csv->levels[emitter->depth].path_size = path_size;
   csv->levels[emitter->depth].items = 0;
-  if (!csv->kept_depth && !csv->passed_depth) {
-    if (csv->fixed)
-      keep_or_pass(csv, key, shape == NT_LIST);
-    else if (emitter->is_sheet && shape == NT_LIST && emitter->depth > 1)
-      csv->kept_depth = csv->passed_depth = emitter->depth;
-  }
-  if (csv->kept_depth)
+  if (csv->kept_depth) {
     nt_outline_open(&csv->outline, key, shape == NT_LIST);
+  } else if (csv->fixed) {
+    if (!csv->passed_depth)
+      open_for_chosen(csv, shape == NT_LIST);
+  } else if (emitter->is_sheet && shape == NT_LIST && emitter->depth > 1) {
+    nt_outline_open(&csv->outline, NULL, true);
+    csv->kept_depth = csv->passed_depth = emitter->depth;
+  }
 }
 
 static void close_csv(nt_emitter *emitter, int shape) {
@@ -254,7 +272,7 @@ void nt_csv_choose_column(nt_csv *csv, nt_span name) {
   if (nt_find_column(csv, name))
     nt_fail(&csv->emitter.error, "the column '%.*s' is named twice", (int)name.size, name.data);
   csv->last_filled = nt_add_column(csv, name);
-  csv->opens_a_name[nt_column_bucket(nt_first_part(name))] = true;
+  note_needs(csv, name);
 }
 
 // Rereads a spooled row, byte by byte, into cells.

@@ -22,7 +22,7 @@ typedef struct {
   nt_buffer columns; // of nt_column; number 0 only points to the leftmost
   nt_buffer names, cells, path;
   size_t buckets[NT_COLUMN_BUCKETS];
-  bool opens_a_name[NT_COLUMN_BUCKETS]; // by the hash of a chosen name's first part
+  uint8_t needs[NT_COLUMN_BUCKETS]; // what the chosen names need of each path, by its hash
   nt_outline outline;
   nt_buffer joined;
   // The depth within the list or object that is being kept in the outline, and within the one whose

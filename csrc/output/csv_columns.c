@@ -1,10 +1,12 @@
 #include "output/csv_columns.h"
 
+static nt_span first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }
+
 // Drops the dotted parts that two names share at their start, and returns how many there were.
 static size_t drop_shared_parts(nt_span *a, nt_span *b) {
   size_t count = 0;
-  for (; a->size && b->size && nt_equal(nt_first_part(*a), nt_first_part(*b)); count++) {
-    size_t size = nt_first_part(*a).size + 1;
+  for (; a->size && b->size && nt_equal(first_part(*a), first_part(*b)); count++) {
+    size_t size = first_part(*a).size + 1;
     *a = nt_after(*a, nt_min(size, a->size));
     *b = nt_after(*b, nt_min(size, b->size));
   }
@@ -14,7 +16,7 @@ static size_t drop_shared_parts(nt_span *a, nt_span *b) {
 static size_t shared_parts(nt_span a, nt_span b) { return drop_shared_parts(&a, &b); }
 
 static int64_t position_in(nt_span name) {
-  nt_span part = nt_first_part(name);
+  nt_span part = first_part(name);
   return part.size && part.size < 10 ? nt_digits(part.data, part.size) : -1;
 }
 

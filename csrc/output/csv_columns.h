@@ -15,8 +15,6 @@ static inline nt_span nt_column_name(const nt_csv *csv, size_t index) {
                   nt_column_at(csv, index)->name_size);
 }
 
-static inline nt_span nt_first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }
-
 static inline size_t nt_column_bucket(nt_span name) {
   size_t hash = 5381;
   for (size_t i = 0; i < name.size; i++)

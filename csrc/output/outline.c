@@ -145,10 +145,14 @@ static void find_member(joiner *j, size_t object, nt_span name, standing where) 
   }
 }
 
-static void find_item(joiner *j, size_t list, nt_span name, standing where) {
+int64_t nt_opening_position(nt_span name) {
   size_t size = nt_find(name, '.');
   bool may_be_position = size > 0 && size <= MOST_POSITION_DIGITS && name.data[0] != '0';
-  int64_t position = may_be_position ? nt_digits(name.data, size) : -1;
+  return may_be_position ? nt_digits(name.data, size) : -1;
+}
+
+static void find_item(joiner *j, size_t list, nt_span name, standing where) {
+  int64_t position = nt_opening_position(name);
   if (position < 0) {
     join_items(j, list, &name, where);
     return;
@@ -157,7 +161,7 @@ static void find_item(joiner *j, size_t list, nt_span name, standing where) {
   for (; position > 1 && item < end; position--)
     item = node_at(j->outline, item)->end;
   if (item < end)
-    follow(j, item, name, size, where);
+    follow(j, item, name, nt_find(name, '.'), where);
 }
 
 static void join_node(joiner *j, size_t number, const nt_span *name, standing where) {

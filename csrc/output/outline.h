@@ -20,6 +20,9 @@ static inline bool nt_outline_has_failed(const nt_outline *outline) {
   return outline->nodes.failed || outline->text.failed;
 }
 
+// The position in a list that a name opens with, or -1. A tag such as 001 is not one.
+int64_t nt_opening_position(nt_span name);
+
 typedef enum { NT_NOTHING_JOINED, NT_ONE_NUMBER_JOINED, NT_TEXT_JOINED } nt_joined;
 
 // Appends what a dotted name leads to, or everything if there is no name. Where the name gives no
