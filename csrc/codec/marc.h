@@ -82,5 +82,7 @@ size_t nt_marc_select(nt_marc *marc, const nt_marc_selector *selector, nt_span s
 bool nt_marc_write(nt_marc *marc, nt_buffer *out, nt_message *error);
 // The same, folded into lines if it came so; or converted, if the text is to be normalised.
 bool nt_marc_copy(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults);
+// Appends the record in MarcEdit's mnemonic form, with a blank line after it.
+void nt_marc_append_mnemonic(nt_marc *marc, nt_buffer *out, nt_faults *faults);
 // Appends the record in UTF-8, with the standard terminators.
 bool nt_marc_convert(nt_marc *marc, nt_buffer *out, nt_message *error, nt_faults *faults);

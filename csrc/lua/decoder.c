@@ -200,6 +200,17 @@ static int marc_select(lua_State *L) {
   return 2;
 }
 
+static int marc_mnemonic(lua_State *L) {
+  nt_marc *marc = open_marc(L, NULL);
+  nt_buffer *lines = nt_scratch(L);
+  nt_faults faults;
+  nt_empty_faults(&faults);
+  nt_marc_append_mnemonic(marc, lines, &faults);
+  nt_push_buffer(L, lines);
+  nt_push_faults(L, &faults);
+  return 2;
+}
+
 // copy(record, whether in UTF-8)
 static int marc_copy(lua_State *L) {
   nt_marc *marc = open_marc(L, NULL);
@@ -221,10 +232,10 @@ static int marc_copy(lua_State *L) {
 
 void nt_bind_decoder(lua_State *L) {
   static const luaL_Reg methods[] = {
-      {"decode", decode},      {"check", marc_check}, {"leader", marc_leader},
-      {"tags", marc_tags},     {"field", marc_field}, {"field_bytes", marc_field_bytes},
-      {"find", marc_find},     {"copy", marc_copy},   {"row", marc_row},
-      {"select", marc_select}, {NULL, NULL}};
+      {"decode", decode},      {"check", marc_check},       {"leader", marc_leader},
+      {"tags", marc_tags},     {"field", marc_field},       {"field_bytes", marc_field_bytes},
+      {"find", marc_find},     {"copy", marc_copy},         {"row", marc_row},
+      {"select", marc_select}, {"mnemonic", marc_mnemonic}, {NULL, NULL}};
   nt_define_class(L, NT_DECODER, methods, close_decoder);
   lua_pushcfunction(L, new_decoder);
   lua_setfield(L, -2, "decoder");

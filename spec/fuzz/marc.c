@@ -32,6 +32,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     nt_marc_emit_row(&marc, &csv.emitter, &faults);
     nt_csv_free(&csv);
     require_utf8(nt_contents(&sink.buffer));
+    nt_marc_append_mnemonic(&marc, &sink.buffer, &faults);
+    require_utf8(nt_contents(&sink.buffer));
     nt_span text;
     nt_marc_find(&marc, NT_TEXT("245"), NT_TEXT("a"), &text, &faults);
     nt_marc_copy(&marc, &sink.buffer, &(nt_message){{0}}, &faults);

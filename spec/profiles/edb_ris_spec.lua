@@ -137,7 +137,7 @@ describe("the output ris", function()
 
   it("keeps to the characters that RIS allows", function()
     assert.equal(
-      lines("TY  - JOUR", "TI  - K* ER -", "KW  - K\u{2217} MESONS"),
+      lines("TY  - JOUR", "TI  - K* ER  -", "KW  - K\u{2217} MESONS"),
       ris(entry("NJA", { ["090"] = "K*\r\nER  - ", ["801"] = "K* MESONS" }))
     )
   end)

@@ -4,7 +4,7 @@
 local SCORE = 40
 
 local LOOKED_AT = 8192 -- bytes, in which the first record must have begun
-local MOST_BLANKS = 16 -- before the first character
+local MOST_BLANKS = 8 -- before the first character
 local MOST_SKIPPED = 8 -- comments and the like in XML, or members before a leader in JSON
 
 local byte, find, match = string.byte, string.find, string.match
@@ -22,11 +22,12 @@ local AFTER_BLANKS = "^" .. ("%s?"):rep(MOST_BLANKS) .. "()"
 
 local OPENS_BYTE_ORDER_MARK = set_of("\xEF\xFE\xFF")
 local UTF8_MARK = "^\u{FEFF}()"
-local IS_UTF16_MARK = { ["\xFF\xFE"] = true, ["\xFE\xFF"] = true }
+-- Its mark in either order, and a character that one of these forms can open with.
+local UTF16_OPENING = "^[\xFE\xFF][\xFE\xFF]\0?[%s<{[=]"
 
 -- The text, with the ASCII of UTF-16 as ASCII, and where it starts after a byte order mark and blanks.
 local function after_mark(bytes)
-  if IS_UTF16_MARK[bytes:sub(1, 2)] then
+  if find(bytes, UTF16_OPENING) then
     local narrowed = bytes:sub(3, LOOKED_AT):gsub("\0", "")
     return narrowed, match(narrowed, AFTER_BLANKS)
   end

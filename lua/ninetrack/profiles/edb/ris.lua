@@ -5,6 +5,7 @@ local sheet = require("ninetrack.profiles.edb.sheet")
 local tags = require("ninetrack.profiles.edb.tags")
 
 local LINE_END = "\r\n"
+local CONTROLS = nt.unhex("000102030405060708090a0b0c0d0e0f101112131415161718191a1b1c1d1e1f")
 
 -- RIS has no type for a drawing, for a translation, or for a part of a report.
 local TYPES = {
@@ -36,10 +37,21 @@ local WITHDRAWN = "The database withdrew this entry (status: Delete)."
 local Reference = {}
 Reference.__index = Reference
 
+-- A line end within a value could pass for the start of another tag.
+local function on_one_line(text)
+  if nt.kit.count_bytes(text, CONTROLS) > 0 then
+    text = text:gsub("[\0-\31]+", " ")
+  end
+  local first = text:find("[^ ]")
+  if first == 1 and text:sub(-1) ~= " " then
+    return text
+  end
+  return first and text:match("^.*[^ ]", first) or ""
+end
+
 local function add_texts(texts, cell)
   if type(cell) == "string" or type(cell) == "number" then
-    -- A line end within a value could pass for the start of another tag.
-    local text = tostring(cell):gsub("[\0- ]+", " "):gsub("^ ", ""):gsub(" $", "")
+    local text = on_one_line(tostring(cell))
     if not utf8.len(text) then
       nt.kit.fail("unwritable-entry", "the text '%s' is not UTF-8", nt.kit.printable(text))
     elseif text ~= "" then
@@ -62,17 +74,16 @@ function Reference:take(key)
   return texts
 end
 
----Takes the first of these cells that has anything.
----@param ... string
----@return string? text
-function Reference:take_first(...)
-  for _, key in ipairs({ ... }) do
-    local texts = self:take(key)
-    if #texts > 0 then
-      return table.concat(texts, "; ")
-    end
+---Takes a cell out of the row, as one text.
+---@param key string
+---@return string? # nil if it is empty
+function Reference:take_text(key)
+  if (self.row[key] or "") == "" then
+    self.row[key] = nil
+    return nil
   end
-  return nil
+  local texts = self:take(key)
+  return texts[1] and table.concat(texts, "; ")
 end
 
 ---@param tag string
@@ -124,8 +135,8 @@ local function put_authors(reference)
 end
 
 local function take_title(reference, title_key, subtitle_key)
-  local title = reference:take_first(title_key)
-  local subtitle = title and reference:take_first(subtitle_key)
+  local title = reference:take_text(title_key)
+  local subtitle = title and reference:take_text(subtitle_key)
   return subtitle and title .. ": " .. subtitle or title
 end
 
@@ -140,18 +151,18 @@ local function put_titles(reference, kind)
   reference:put("TI", take_title(reference, "title", is_monograph and "monograph_subtitle" or "subtitle"))
 
   -- Readers of the format's first edition look for a journal under JO.
-  local journal = reference:take_first("journal")
+  local journal = reference:take_text("journal")
   local host = journal or take_title(reference, "monograph_title", "monograph_subtitle")
   reference:put("T2", host)
   reference:put("JO", journal)
   local has_series_second = not host and (kind == "BOOK" or kind == "RPRT")
-  reference:put(has_series_second and "T2" or "T3", reference:take_first("series_title"))
-  reference:put("OP", reference:take_first("original_title"))
+  reference:put(has_series_second and "T2" or "T3", reference:take_text("series_title"))
+  reference:put("OP", reference:take_text("original_title"))
 end
 
 -- DA is the year, month, day and anything else, with all three slashes.
 local function put_date(reference)
-  local date = reference:take_first("date")
+  local date = reference:take_text("date")
   if not date then
     return
   end
@@ -168,7 +179,7 @@ local function put_date(reference)
 end
 
 local function put_pages(reference, kind)
-  local pages = reference:take_first("journal_pages")
+  local pages = reference:take_text("journal_pages")
   if not pages and type(reference.row.pages) == "string" then
     local count = IS_WHOLE_WORK[kind] and reference.row.pages:match("^(%d+) ?p%.?$")
     local range = reference.row.pages:match("^pp%.? +(.*[^ ])")
@@ -183,20 +194,20 @@ local function put_pages(reference, kind)
 end
 
 local function put_publication(reference, kind)
-  reference:put("VL", reference:take_first("volume"))
-  reference:put("IS", reference:take_first("issue"))
+  reference:put("VL", reference:take_text("volume"))
+  reference:put("IS", reference:take_text("issue"))
   put_pages(reference, kind)
-  reference:put("CY", reference:take_first("place"))
+  reference:put("CY", reference:take_text("place"))
   if kind == "PAT" then
-    reference:put("PB", reference:take_first("assignees"))
-    reference:put("SN", reference:take_first("patent_number"))
+    reference:put("PB", reference:take_text("assignees"))
+    reference:put("SN", reference:take_text("patent_number"))
   elseif kind == "RPRT" then
-    reference:put("PB", reference:take_first("publisher", "corporate_authors"))
-    reference:put("SN", reference:take_first("report_number"))
+    reference:put("PB", reference:take_text("publisher") or reference:take_text("corporate_authors"))
+    reference:put("SN", reference:take_text("report_number"))
   else
-    reference:put("PB", reference:take_first("publisher"))
+    reference:put("PB", reference:take_text("publisher"))
   end
-  reference:put("LA", reference:take_first("language"))
+  reference:put("LA", reference:take_text("language"))
 end
 
 -- Every field that RIS has no tag for goes in one note, by its name.
@@ -210,13 +221,15 @@ local function put_the_rest(reference, entry)
   row.descriptor_count = nil
   local parts = {}
   local function add(label, key)
-    local text = reference:take_first(key)
+    local text = reference:take_text(key)
     if text then
       table.insert(parts, label .. ": " .. text)
     end
   end
   for _, key in ipairs(tags.KEYS) do
-    add(key:gsub("_", " "), key)
+    if row[key] ~= nil then
+      add(key:gsub("_", " "), key)
+    end
   end
   for _, key in ipairs(nt.kit.sorted_keys(row)) do
     add("tag " .. nt.kit.printable(key), key)
@@ -237,21 +250,21 @@ local function encode(entry)
   local kind = TYPES[entry.type] or OTHER_TYPE
   local reference = setmetatable({ row = sheet.row(entry), lines = {} }, Reference)
   reference:put("TY", kind)
-  reference:put("AN", reference:take_first("file_number"))
+  reference:put("AN", reference:take_text("file_number"))
   put_authors(reference)
   put_titles(reference, kind)
   put_date(reference)
   put_publication(reference, kind)
-  reference:put("AB", reference:take_first("abstract"))
+  reference:put("AB", reference:take_text("abstract"))
   reference:put_distinct("KW", reference:take("descriptors"))
   if entry.status == "D" then
     reference:put("N1", WITHDRAWN)
   end
-  reference:put("N1", reference:take_first("notes"))
+  reference:put("N1", reference:take_text("notes"))
   for _, key in ipairs({ "status", "level", "headings" }) do
     reference.row[key] = nil
   end
-  local type_name = reference:take_first("type")
+  local type_name = reference:take_text("type")
   reference:put("M3", kind == OTHER_TYPE and type_name or nil)
   put_the_rest(reference, entry)
   reference:put("ER", "")

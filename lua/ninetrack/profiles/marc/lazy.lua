@@ -123,6 +123,16 @@ function lazy.copy(record, to_utf8)
   return bytes, problem
 end
 
+---@param record ninetrack.MarcRecord
+---@return string # the record as it was read, in MarcEdit's mnemonic form
+function lazy.mnemonic(record)
+  local lines, faults = record[SOURCE].decoder:mnemonic(record[BYTES])
+  if faults then
+    report(record, faults)
+  end
+  return lines
+end
+
 ---A field's data as it was read, perhaps converted.
 ---@param record ninetrack.MarcRecord
 ---@param index integer in the bytes

@@ -1,6 +1,9 @@
 -- A record in the mnemonic form of MarcEdit and MARCMaker: a line for each field, in UTF-8.
+-- The C decoder has the same rules for a record that no script has touched.
 local encoding = require("ninetrack.profiles.marc.encoding")
 local field = require("ninetrack.profiles.marc.field")
+local lazy = require("ninetrack.profiles.marc.lazy")
+local record = require("ninetrack.profiles.marc.record")
 
 local mnemonic = {}
 
@@ -12,8 +15,12 @@ local SPECIAL_OR_BLANK = "[\0- $\\{}]"
 
 local NAMES = { ["$"] = "{dollar}", ["\\"] = "{bsol}", ["{"] = "{lcub}", ["}"] = "{rcub}", ["\27"] = "{esc}" }
 
+local function as_code(character)
+  return ("{%02X}"):format(character:byte())
+end
+
 local function in_text(character)
-  return NAMES[character] or ("{%02X}"):format(character:byte())
+  return NAMES[character] or as_code(character)
 end
 
 -- Where positions count, a blank must be seen.
@@ -40,11 +47,15 @@ end
 ---@param entry table a record, or MARC-in-JSON
 ---@return string # with a blank line after it
 function mnemonic.encode(entry)
-  local leader, tags, data = encoding.in_utf8(entry)
+  local self = record.of(entry)
+  if lazy.is_untouched(self) then
+    return lazy.mnemonic(self)
+  end
+  local leader, tags, data = encoding.in_utf8(self)
   local indicator_count = field.counts(leader)
   local lines = { "=LDR  " .. leader:gsub(SPECIAL, in_text) }
   for i, tag in ipairs(tags) do
-    local shown_tag = tag:gsub("[^ -~]", in_text)
+    local shown_tag = tag:gsub("[^ -~]", as_code)
     lines[i + 1] = "=" .. shown_tag .. "  " .. body_of(tag, data[i], indicator_count)
   end
   return table.concat(lines, "\n") .. "\n\n"

@@ -1,11 +1,11 @@
 -- A MARC record as a row of a spreadsheet: the usual fields of a bibliographic record, and otherwise
 -- a column for each tag.
+local lazy = require("ninetrack.profiles.marc.lazy")
 local nt = require("ninetrack")
 
 local sheet = {}
 
 local BETWEEN_ITEMS = "; "
-local EVERY_FIELD = "xxx/9999" -- decodes them all, and keeps next to nothing
 local WORDS = "abcdefghijklmnopqrstuvwxyz" -- subfields with a digit for their code hold links and codes
 
 -- Each column has the selectors that fill it, in MARC 21 and in UNIMARC.
@@ -80,13 +80,18 @@ local function tidy(text)
   return first and text:match("^.*[^ ,:;/=]", first) or ""
 end
 
-local function add_texts(texts, record, selector)
-  for _, text in ipairs(record:get_all(selector)) do
-    local tidied = IS_VERBATIM[selector] and text or tidy(text)
-    if tidied ~= "" then
-      table.insert(texts, tidied)
+local function cell_of(record, selectors, get_all)
+  local kept = {}
+  for i = 1, #selectors do
+    local texts = get_all(record, selectors[i])
+    for n = 1, #texts do
+      local text = IS_VERBATIM[selectors[i]] and texts[n] or tidy(texts[n])
+      if text ~= "" then
+        kept[#kept + 1] = text
+      end
     end
   end
+  return table.concat(kept, BETWEEN_ITEMS)
 end
 
 local function heading_of(field, is_subdivision)
@@ -114,15 +119,11 @@ local function subjects_of(record, format)
 end
 
 local function usual_fields(record, format)
+  local get_all = lazy.is_untouched(record) and lazy.select or record.get_all
   local row = {}
   for _, column in ipairs(COLUMNS) do
-    local selectors = column[format]
-    if selectors then
-      local texts = {}
-      for _, selector in ipairs(selectors) do
-        add_texts(texts, record, selector)
-      end
-      row[column.name] = table.concat(texts, BETWEEN_ITEMS)
+    if column[format] then
+      row[column.name] = cell_of(record, column[format], get_all)
     end
   end
   -- This comes last, since selectors are slower once any field has been decoded.
@@ -139,11 +140,18 @@ local function by_tag(record)
   return row
 end
 
+-- Damage in a field that is not shown still marks the record, as it does in every other output.
+local function check_every_field(record)
+  local is_checked = lazy.is_untouched(record) and lazy.copy(record, true)
+  if not is_checked then
+    record:each() -- decodes them all
+  end
+end
+
 ---@param record ninetrack.MarcRecord
 ---@return table
 function sheet.row(record)
-  -- Damage in a field that is not shown still marks the record, as it does in every other output.
-  record:get_all(EVERY_FIELD)
+  check_every_field(record)
   local format = format_of(record)
   return setmetatable(format and usual_fields(record, format) or by_tag(record), Row)
 end
