@@ -68,6 +68,11 @@ describe("a chosen column", function()
     )
   end)
 
+  it("is not upset by an entry that is begun again for a lazy one inside it", function()
+    local entry = { list = { "a", nt.stream({ "b", "c" }), "d" }, other = { nt.stream({ 1 }) }, z = 1 }
+    assert.equal('"a; b, c; d",1,\n,,x', rows({ entry, "x" }, { "list", "z", "value" }))
+  end)
+
   it("is quoted and guarded as a whole", function()
     assert.equal('"a,b; ""c"""', cell({ list = { "a,b", '"c"' } }, "list"))
     assert.equal("'=1+1; =2", cell({ list = { "=1+1", "=2" } }, "list"))

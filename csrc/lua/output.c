@@ -72,7 +72,8 @@ static void start_csv(lua_State *L, nt_output *output) {
   }
   nt_csv_init(output->csv, &output->sink, guards_formulas);
   output->emitter = &output->csv->emitter;
-  output->emitter->is_sheet = nt_get_flag(L, 2, "sheet");
+  if (nt_get_flag(L, 2, "sheet"))
+    nt_csv_make_sheet(output->csv);
   bool chosen = lua_getfield(L, 2, "columns") == LUA_TTABLE;
   for (lua_Integer i = 1; chosen && !nt_has_failed(&output->emitter->error) && i <= luaL_len(L, -1);
        i++) {

@@ -78,8 +78,6 @@ static void write_row(nt_csv *csv, nt_buffer *out, bool left_to_right) {
 static void begin_row(nt_csv *csv) {
   csv->row++;
   csv->cells.size = csv->last_filled = 0;
-  csv->kept_depth = csv->passed_depth = 0;
-  nt_outline_clear(&csv->outline);
 }
 
 static void end_row(nt_csv *csv) {
@@ -109,8 +107,14 @@ static nt_span extend_path(nt_csv *csv, const nt_span *key) {
   return nt_contents(&csv->path);
 }
 
-static void put_cell(nt_csv *csv, size_t index, const nt_value *value) {
+static inline void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
+  size_t index = nt_find_column(csv, name);
+  if (index == 0)
+    return;
   nt_column *column = nt_column_at(csv, index);
+  if (column->row == csv->row)
+    nt_fail(&csv->emitter.error, "two keys flatten to the column '%.*s'; rename one",
+            (int)name.size, name.data);
   column->row = csv->row;
   column->cell_start = csv->cells.size;
   if (value->kind == NT_TEXT_VALUE)
@@ -118,136 +122,47 @@ static void put_cell(nt_csv *csv, size_t index, const nt_value *value) {
   else if (value->kind != NT_NULL_VALUE)
     nt_append_scalar(&csv->emitter, &csv->cells, value);
   column->cell_size = csv->cells.size - column->cell_start;
-}
-
-static void fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
-  size_t index = nt_find_column(csv, name);
-  if (index == 0)
-    return;
-  if (nt_column_at(csv, index)->row == csv->row)
-    nt_fail(&csv->emitter.error, "two keys flatten to the column '%.*s'; rename one",
-            (int)name.size, name.data);
-  put_cell(csv, index, value);
   csv->last_filled = index;
 }
 
-// False if the name leads to nothing in the outline.
-static bool join_cell(nt_csv *csv, const nt_span *name, nt_value *cell) {
-  csv->joined.size = 0;
-  nt_joined found = nt_outline_join(&csv->outline, name, &csv->emitter, &csv->joined);
-  csv->cells.failed |= csv->joined.failed || nt_outline_has_failed(&csv->outline);
-  // A number is never taken for a formula.
-  cell->kind = found == NT_ONE_NUMBER_JOINED ? NT_DECIMAL_VALUE : NT_TEXT_VALUE;
-  cell->text = nt_contents(&csv->joined);
-  return found != NT_NOTHING_JOINED;
+void nt_csv_fill_cell(nt_csv *csv, nt_span name, const nt_value *value) {
+  fill_cell(csv, name, value);
 }
 
-// A chosen name that was not a scalar's may be that of a list or object, or lead through lists.
-static void join_chosen(nt_csv *csv) {
-  for (size_t index = 1; index <= nt_column_count(csv); index++) {
-    nt_span name = nt_column_name(csv, index);
-    nt_value cell;
-    if (nt_column_at(csv, index)->row != csv->row && join_cell(csv, &name, &cell))
-      put_cell(csv, index, &cell);
-  }
-}
-
-// In a sheet each list is one cell. Nothing within it has changed the path.
-static void join_list(nt_csv *csv) {
-  nt_value cell;
-  join_cell(csv, NULL, &cell);
-  fill_cell(csv, nt_contents(&csv->path), &cell);
-  nt_outline_clear(&csv->outline);
-}
-
-// What a chosen name needs of a list or object: to go into it, each of its items, or all of it.
-enum { NEEDS_A_MEMBER = 1, NEEDS_EACH_ITEM = 2, NEEDS_ALL = 4 };
-
-static void note_needs(nt_csv *csv, nt_span name) {
-  csv->needs[nt_column_bucket(name)] |= NEEDS_ALL;
-  for (size_t at = 0; at < name.size; at++) {
-    if (name.data[at] != '.')
-      continue;
-    bool has_position = nt_opening_position(nt_after(name, at + 1)) > 0;
-    csv->needs[nt_column_bucket(nt_slice(name, 0, at))] |=
-        has_position ? NEEDS_A_MEMBER : NEEDS_A_MEMBER | NEEDS_EACH_ITEM;
-  }
-}
-
-// With chosen columns, the outline has each list or object that may be joined, under its whole
-// path.
-static void open_for_chosen(nt_csv *csv, bool is_list) {
-  int depth = csv->emitter.depth;
-  nt_span path = nt_contents(&csv->path);
-  unsigned needs =
-      depth == 1 ? NEEDS_A_MEMBER | NEEDS_EACH_ITEM : csv->needs[nt_column_bucket(path)];
-  if (needs & NEEDS_ALL || (is_list && needs & NEEDS_EACH_ITEM)) {
-    if (depth > 1 && csv->outline.depth == 0)
-      nt_outline_open(&csv->outline, NULL, false);
-    nt_outline_open(&csv->outline, &path, is_list);
-    csv->kept_depth = depth;
-  } else if (!needs) {
-    csv->passed_depth = depth;
-  }
-}
-
-static void open_csv(nt_emitter *emitter, const nt_span *key, int shape) {
+void nt_csv_open(nt_emitter *emitter, const nt_span *key, int shape) {
+  (void)shape;
   nt_csv *csv = (nt_csv *)emitter;
   size_t path_size = 0;
   if (emitter->depth == 0)
     begin_row(csv);
-  else if (!csv->passed_depth)
+  else
     path_size = extend_path(csv, key).size;
   emitter->depth++;
   csv->levels[emitter->depth].path_size = path_size;
   csv->levels[emitter->depth].items = 0;
-  if (csv->kept_depth) {
-    nt_outline_open(&csv->outline, key, shape == NT_LIST);
-  } else if (csv->fixed) {
-    if (!csv->passed_depth)
-      open_for_chosen(csv, shape == NT_LIST);
-  } else if (emitter->is_sheet && shape == NT_LIST && emitter->depth > 1) {
-    nt_outline_open(&csv->outline, NULL, true);
-    csv->kept_depth = csv->passed_depth = emitter->depth;
-  }
 }
 
-static void close_csv(nt_emitter *emitter, int shape) {
+void nt_csv_close(nt_emitter *emitter, int shape) {
   (void)shape;
-  nt_csv *csv = (nt_csv *)emitter;
-  if (csv->kept_depth)
-    nt_outline_close(&csv->outline);
-  if (emitter->depth == csv->kept_depth && !csv->fixed)
-    join_list(csv);
-  if (emitter->depth == csv->kept_depth || emitter->depth == csv->passed_depth)
-    csv->kept_depth = csv->passed_depth = 0;
-  if (--emitter->depth > 0)
-    return;
-  if (csv->outline.depth > 0)
-    nt_outline_close(&csv->outline);
-  if (csv->fixed && csv->outline.nodes.size)
-    join_chosen(csv);
-  end_row(csv);
+  if (--emitter->depth == 0)
+    end_row((nt_csv *)emitter);
 }
 
-static void value_csv(nt_emitter *emitter, const nt_span *key, const nt_value *value) {
+void nt_csv_value(nt_emitter *emitter, const nt_span *key, const nt_value *value) {
   nt_csv *csv = (nt_csv *)emitter;
-  if (emitter->depth == 0) {
+  if (emitter->depth > 0) {
+    fill_cell(csv, emitter->depth == 1 && key ? *key : extend_path(csv, key), value);
+  } else {
     begin_row(csv);
     fill_cell(csv, NT_TEXT("value"), value);
     end_row(csv);
-    return;
   }
-  if (csv->kept_depth)
-    nt_outline_add(&csv->outline, key, value);
-  if (!csv->passed_depth)
-    fill_cell(csv, emitter->depth == 1 && key ? *key : extend_path(csv, key), value);
 }
 
 void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas) {
-  *csv = (nt_csv){.emitter = {.open = open_csv,
-                              .close = close_csv,
-                              .value = value_csv,
+  *csv = (nt_csv){.emitter = {.open = nt_csv_open,
+                              .close = nt_csv_close,
+                              .value = nt_csv_value,
                               .is_tabular = true,
                               .out = &sink->buffer},
                   .sink = sink,
@@ -256,23 +171,6 @@ void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas) {
   nt_append_repeated(&csv->columns, 0, sizeof(nt_column));
   if (csv->columns.failed)
     nt_fail(&csv->emitter.error, "out of memory");
-}
-
-static bool chosen_column(const nt_emitter *emitter, size_t index, nt_span *name) {
-  const nt_csv *csv = (const nt_csv *)emitter;
-  if (index > nt_column_count(csv))
-    return false;
-  *name = nt_column_name(csv, index);
-  return true;
-}
-
-void nt_csv_choose_column(nt_csv *csv, nt_span name) {
-  csv->emitter.chosen_column = chosen_column;
-  csv->fixed = true;
-  if (nt_find_column(csv, name))
-    nt_fail(&csv->emitter.error, "the column '%.*s' is named twice", (int)name.size, name.data);
-  csv->last_filled = nt_add_column(csv, name);
-  note_needs(csv, name);
 }
 
 // Rereads a spooled row, byte by byte, into cells.

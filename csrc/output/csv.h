@@ -39,6 +39,8 @@ void nt_csv_init(nt_csv *csv, nt_sink *sink, bool guards_formulas);
 // With columns chosen before the first row, other keys are left out and rows need not wait.
 // The name of a list or object then gives all its values in one cell.
 void nt_csv_choose_column(nt_csv *csv, nt_span name);
+// Each list within an entry is then one cell.
+void nt_csv_make_sheet(nt_csv *csv);
 // Whether there have been rows, and none had this chosen column. The first is number 1.
 bool nt_csv_is_unused(const nt_csv *csv, size_t index);
 void nt_csv_finish(nt_csv *csv);

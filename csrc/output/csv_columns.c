@@ -1,3 +1,4 @@
+// Finds a column by its name, and the place of a new one.
 #include "output/csv_columns.h"
 
 static nt_span first_part(nt_span name) { return nt_slice(name, 0, nt_find(name, '.')); }

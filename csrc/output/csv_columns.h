@@ -1,4 +1,4 @@
-// The columns of a CSV output: finding one by its name, and the place of a new one.
+// What the CSV files share: the columns, and the events that give each scalar one of its own.
 #pragma once
 
 #include "output/csv.h"
@@ -25,3 +25,8 @@ static inline size_t nt_column_bucket(nt_span name) {
 // Each returns the column's number, or 0. Finding adds the column, unless the columns are fixed.
 size_t nt_add_column(nt_csv *csv, nt_span name);
 size_t nt_find_column(nt_csv *csv, nt_span name);
+
+void nt_csv_fill_cell(nt_csv *csv, nt_span name, const nt_value *value);
+void nt_csv_open(nt_emitter *emitter, const nt_span *key, int shape);
+void nt_csv_close(nt_emitter *emitter, int shape);
+void nt_csv_value(nt_emitter *emitter, const nt_span *key, const nt_value *value);
