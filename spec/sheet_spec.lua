@@ -93,7 +93,11 @@ describe("the sheet of", function()
         .. '80:000001,New,Journal article,Analytic,Coal,"Doe, J. (Lab); Roe, R.",1980-06,,,,,,,,,,'
         .. "COAL; MINING,COAL (MINING),,,,EDB-140100; ERA-010000,x; y\n"
         .. '80:000002,New,Journal article,Analytic,,,,,,,,,,,,,,,,US 1,"Priority (1979-01-03, US)",,\n',
-      (support.run("convert %s --to csv --sheet", image))
+      (support.run("convert %s --sheet", image))
+    )
+    assert.equal(
+      "type,descriptors.labels\nJournal article,M1; Q1\nJournal article,\n",
+      (support.run("convert %s --sheet --columns type,descriptors.labels", image))
     )
   end)
 

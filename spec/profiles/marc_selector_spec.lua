@@ -65,7 +65,7 @@ describe("a MARC selector", function()
   end
 
   it("names a column on the command line", function()
-    local out, errors = support.run("convert %s --to csv --columns 001,6xxa,650.3,700a", support.file(BOOK))
+    local out, errors = support.run("convert %s --columns 001,6xxa,650.3,700a", support.file(BOOK))
     assert.equal('001,6xxa,650.3,700a\nid1,"Roe, R.; Coffee; =Tea",\\0$a=Tea,\n', out)
     assert.matches("no entry has a value for the column 700a", errors)
   end)

@@ -81,14 +81,16 @@ local function with_extension(all, extension)
   end
 end
 
-local function implied_name(all, target, kind)
+local function implied_name(all, target, kind, settings)
   local extension = sink.extension(target)
   local name = with_extension(all, extension)
   if name then
     return name
   end
   sink.check_extension(target, "name the format")
-  if BY_KIND[kind] then
+  if settings.sheet or settings.columns then
+    return "csv"
+  elseif BY_KIND[kind] then
     return BY_KIND[kind]
   elseif kind ~= "entries" and STRINGS_BY_EXTENSION[extension] then
     return STRINGS_BY_EXTENSION[extension]
@@ -164,7 +166,7 @@ function formats.open(target, given, kind)
   local chosen = given and given.profile and registry.get(given.profile)
   local all = formats.all(chosen)
   local settings = check_settings(given, all)
-  local name = settings.format or implied_name(all, target, kind)
+  local name = settings.format or implied_name(all, target, kind, settings)
   refuse_foreign_options(settings, all, name)
   local backend = open_backend(all, name, target, settings)
   if name == "csv" and settings.columns then

@@ -52,15 +52,28 @@ local function with_earlier_columns(row, columns)
   return row
 end
 
--- A chosen column that the sheet lacks means what it would without the sheet.
-local function with_chosen_columns(row, entry, chosen)
+local function has_all(row, chosen)
   for _, name in ipairs(chosen) do
     if rawget(row, name) == nil then
-      local rows = value.meta(entry, "__rows")
-      return tables.merge(rows and rows(entry, "csv", chosen) or value.resolve(entry), row)
+      return false
     end
   end
-  return row
+  return true
+end
+
+-- A chosen column that the sheet lacks means what it would without the sheet.
+local function with_chosen_columns(row, entry, chosen)
+  if has_all(row, chosen) then
+    return row
+  end
+  local rows = value.meta(entry, "__rows")
+  local both = tables.merge(row, rows and rows(entry, "csv", chosen) or value.resolve(entry))
+  for _, name in ipairs(chosen) do
+    if rawget(row, name) ~= nil then
+      both[name] = row[name]
+    end
+  end
+  return both
 end
 
 ---@param write fun(item: any): table[]? writes to one CSV output
