@@ -12,7 +12,7 @@ LUA ?= $(firstword $(shell command -v lua5.4 lua54) lua5.4)
 LUA_CFLAGS ?= $(shell pkg-config --cflags lua5.4 2>/dev/null || echo -I/usr/include/lua5.4)
 LTO = $(shell echo "int x;" | $(CC) -flto=auto -fPIC -shared -xc - -o /dev/null 2>/dev/null && echo -flto=auto)
 ifeq ($(origin CFLAGS),undefined)
-CFLAGS := -O3 -g $(LTO)
+CFLAGS := -O3 -g -fno-plt $(LTO)
 endif
 WARNINGS = -Wall -Wextra -Wconversion
 SOURCE_FLAGS = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Icsrc $(LUA_CFLAGS) $(CPPFLAGS)

@@ -16,9 +16,12 @@ static size_t find_code(nt_span bytes, size_t from, const nt_code *code) {
 }
 
 static size_t find_stop(nt_span bytes, size_t from, const nt_code *stop) {
-  const uint8_t *found =
-      stop->size ? memmem(bytes.data + from, bytes.size - from, stop->bytes, stop->size) : NULL;
-  return found ? (size_t)(found - bytes.data) : SIZE_MAX;
+  for (size_t at = from; stop->size && at < bytes.size; at++) {
+    at += nt_find(nt_after(bytes, at), stop->bytes[0]);
+    if (nt_starts_with(nt_after(bytes, at), (nt_span){stop->bytes, stop->size}))
+      return at;
+  }
+  return SIZE_MAX;
 }
 
 static nt_cut take(nt_framer *framer, size_t size, size_t trailer) {

@@ -40,15 +40,6 @@ function system.fill_standard_files()
   core.fill_standard_files()
 end
 
--- With Lua's own 20, what is made between two collections no longer fits the processor's cache.
-local YOUNG_PERCENT = 8
-
----Sets the whole Lua state up for making many short-lived values, as a conversion does.
-function system.tune_memory()
-  collectgarbage("generational", YOUNG_PERCENT)
-  core.start_recycling()
-end
-
 ---Calls a function with Ctrl-C ignored, and returns its first result.
 ---@param action function
 ---@param ... any

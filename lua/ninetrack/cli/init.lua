@@ -17,6 +17,9 @@ local COMMANDS =
 
 local HELP_WIDTH = 100
 
+-- With Lua's own 20, what is made between two collections does not fit the processor's cache.
+local YOUNG_PERCENT = 5
+
 local function load_command(name)
   return (require("ninetrack.cli.commands." .. name))
 end
@@ -94,7 +97,7 @@ local function run(argv, session)
   session.own_profile = profile_file_in(argv)
   session.installed = nt.installed(session.own_profile)
   local args = build_parser(session.installed, command_named(argv[1])):parse(argv)
-  nt.system.tune_memory()
+  collectgarbage("generational", YOUNG_PERCENT)
   load_command(args.command).run(args, session)
 end
 
