@@ -52,3 +52,21 @@ describe("a lazy entry is like a table to a script that", function()
     end)
   end
 end)
+
+describe("untouched entries on their way to an output", function()
+  it("are all counted and written when a script yields between them", function()
+    local path = support.path("a.jsonl")
+    local saving = coroutine.wrap(function()
+      return entries():filter(coroutine.yield):save(path)
+    end)
+    local result = saving()
+    while type(result) == "table" do
+      result = saving(result.name ~= "cc")
+    end
+    assert.equal(3, result)
+    local expected = nt.stream(entries():collect()):filter(function(entry)
+      return entry.name ~= "cc"
+    end)
+    assert.equal(written(expected, "b.jsonl"), support.read(path))
+  end)
+end)

@@ -40,6 +40,7 @@ void nt_bind_charset(lua_State *L);
 void nt_bind_decoder(lua_State *L);
 void nt_bind_iso2709(lua_State *L);
 void nt_bind_fields(lua_State *L);
+void nt_bind_directory(lua_State *L);
 void nt_bind_plan(lua_State *L);
 void nt_bind_measure(lua_State *L);
 void nt_bind_numbers(lua_State *L);
@@ -52,7 +53,6 @@ void nt_bind_text(lua_State *L);
 void nt_bind_system(lua_State *L);
 void nt_bind_signals(lua_State *L);
 void nt_bind_lazy_entry(lua_State *L);
-void nt_bind_recycler(lua_State *L);
 
 // `release` serves as __gc, and must be safe to call twice.
 void nt_define_class(lua_State *L, const char *name, const luaL_Reg *methods,

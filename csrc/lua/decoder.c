@@ -25,7 +25,8 @@ static void *keep(lua_State *L, const char *key, const char *class_name, int slo
   return object;
 }
 
-// decoder{kind, charset, plan, shapes, trim, drop_line_end, member, line_width, crlf, converts, nfc}
+// decoder{kind, charset, plan, shapes, trim, drop_line_end, member, line_width, crlf, converts,
+// nfc}
 static int new_decoder(lua_State *L) {
   static const char *const kinds[] = {[NT_TEXT_DECODER] = "text",
                                       [NT_BYTES_DECODER] = "bytes",

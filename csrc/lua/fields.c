@@ -1,5 +1,7 @@
 // Tagged fields of several values, as shaped tables. Lua would make several calls for each.
-#include "lua/binding.h"
+#include "base/utf8.h"
+#include "lua/recorded.h"
+#include "output/recording.h"
 
 enum { NAMES = 1, TEXTS, SEPARATOR, SHAPE, FORM, NAME_KEY, VALUES_KEY };
 
@@ -24,14 +26,56 @@ static void push_keys(lua_State *L) {
   luaL_argcheck(L, has_keys, SHAPE, "a shape of two keys expected");
 }
 
-// split_fields(names, texts, separator, shape)
+static bool is_utf8(nt_span text) { return nt_is_ascii(text) || nt_utf8_prefix(text) == text.size; }
+
+// False unless every name and text is a string that an output can take as it is.
+static bool emit_fields(lua_State *L, nt_emitter *emitter, uint8_t separator) {
+  nt_span name_key = nt_check_span(L, NAME_KEY), values_key = nt_check_span(L, VALUES_KEY);
+  if (!is_utf8(name_key) || !is_utf8(values_key) || separator > 0x7F)
+    return false;
+  emitter->open(emitter, NULL, NT_LIST);
+  for (lua_Integer i = 1; lua_rawgeti(L, NAMES, i) != LUA_TNIL; i++) {
+    if (lua_type(L, -1) != LUA_TSTRING || lua_rawgeti(L, TEXTS, i) != LUA_TSTRING)
+      return false;
+    nt_span name = nt_check_span(L, -2), text = nt_check_span(L, -1);
+    if (!is_utf8(name) || !is_utf8(text))
+      return false;
+    emitter->open(emitter, NULL, NT_UNSHAPED);
+    nt_emit_text(emitter, &name_key, name);
+    emitter->open(emitter, &values_key, NT_LIST);
+    for (size_t at = 0, size; at <= text.size; at += size + 1) {
+      size = nt_find(nt_after(text, at), separator);
+      nt_emit_text(emitter, NULL, nt_slice(text, at, size));
+    }
+    emitter->close(emitter, NT_LIST);
+    emitter->close(emitter, NT_UNSHAPED);
+    lua_settop(L, VALUES_KEY);
+  }
+  emitter->close(emitter, NT_LIST);
+  return true;
+}
+
+static bool push_recorded_fields(lua_State *L, uint8_t separator) {
+  nt_emitter recorder;
+  nt_recorder_init(&recorder, nt_scratch(L));
+  bool is_recorded = emit_fields(L, &recorder, separator);
+  lua_settop(L, VALUES_KEY);
+  if (is_recorded)
+    nt_push_recorded(L, recorder.out, FORM);
+  return is_recorded;
+}
+
+// split_fields(names, texts, separator, shape, whether a recording will do)
 static int split_fields(lua_State *L) {
   luaL_checktype(L, NAMES, LUA_TTABLE);
   luaL_checktype(L, TEXTS, LUA_TTABLE);
   nt_span separator = nt_check_span(L, SEPARATOR);
   luaL_argcheck(L, separator.size == 1, SEPARATOR, "one byte expected");
   luaL_checktype(L, SHAPE, LUA_TTABLE);
+  bool is_for_output = lua_toboolean(L, SHAPE + 1);
   push_keys(L);
+  if (is_for_output && push_recorded_fields(L, separator.data[0]))
+    return 1;
   size_t count = lua_rawlen(L, NAMES);
   lua_createtable(L, (int)nt_min(count, 1 << 20), 0);
   int list = lua_gettop(L), text = list + 1, field = list + 2;

@@ -23,7 +23,15 @@ static int new_parser(lua_State *L) {
   return 1;
 }
 
-// Returns the faults, then a list of tags and a list of data if the bytes are a record.
+static bool lies_in_order(const nt_iso_record *record) {
+  for (size_t i = 1; i < record->count; i++)
+    if (record->fields[i].data.data <= record->fields[i - 1].data.data)
+      return false;
+  return true;
+}
+
+// Returns the faults. If the bytes are a record, then a list of tags, a list of data, and whether
+// the fields lie in the order of the directory.
 static int parse(lua_State *L) {
   parser *p = luaL_checkudata(L, 1, DIALECT);
   nt_faults faults;
@@ -41,7 +49,8 @@ static int parse(lua_State *L) {
     nt_push_span(L, field.data);
     lua_rawseti(L, -2, (lua_Integer)i + 1);
   }
-  return 3;
+  lua_pushboolean(L, lies_in_order(&p->record));
+  return 4;
 }
 
 static nt_span string_at(lua_State *L, int list, size_t index) {

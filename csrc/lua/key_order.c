@@ -1,15 +1,9 @@
 #include "lua/key_order.h"
 
-#include "base/utf8.h"
-
 // Its address is the order's key in the list.
 static const char ORDER = 0;
 
 enum { SLOTS_FOR_A_KEY = 4 };
-
-static bool is_ordinary(nt_span key) {
-  return nt_is_ascii(key) && !nt_equal(key, NT_TEXT("_faults"));
-}
 
 // Its user value is a copy of the list, which keeps the keys alive.
 static const nt_key_order *push_new_order(lua_State *L, int form) {
@@ -23,7 +17,7 @@ static const nt_key_order *push_new_order(lua_State *L, int form) {
   for (size_t rank = 1; rank <= count; rank++) {
     if (lua_rawgeti(L, form, (lua_Integer)rank) == LUA_TSTRING) {
       nt_ordered_key key = {lua_topointer(L, -1), nt_check_span(L, -1), rank};
-      if (is_ordinary(key.text) && !nt_find_key(order, key.address))
+      if (nt_is_ordinary_key(key.text) && !nt_find_key(order, key.address))
         order->slots[nt_slot_of(order, key.address)] = key;
     }
     lua_rawseti(L, -2, (lua_Integer)rank);
@@ -40,4 +34,11 @@ const nt_key_order *nt_push_key_order(lua_State *L, int form) {
   lua_pushvalue(L, -1);
   lua_rawsetp(L, form, &ORDER);
   return order;
+}
+
+size_t nt_rank_of_text(const nt_key_order *order, nt_span text) {
+  for (size_t slot = 0; slot <= order->mask; slot++)
+    if (order->slots[slot].address && nt_equal(order->slots[slot].text, text))
+      return order->slots[slot].rank;
+  return SIZE_MAX;
 }

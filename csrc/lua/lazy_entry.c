@@ -1,38 +1,32 @@
 // A layout's entry that is on its way to an output. It is a table with nothing in it but a
 // recording, until something other than reading a scalar makes it the ordinary table that it stands
 // for.
-#include "lua/binding.h"
+#include "lua/recorded.h"
 #include "output/recording.h"
 
-// Its address is the recording's key in the table, and marks the userdata as ours.
-static const char RECORDING = 0;
+// The recording's key in the table is `false`, which no entry has and which is quick to find.
+static void push_recording_key(lua_State *L) { lua_pushboolean(L, false); }
 
 // A script that has needed one whole entry will need the next, and those are quicker made at once.
 enum { EAGER_AFTER_FILLING = 200 };
 
-// Its user value is the decoder, which keeps the keys alive.
-typedef struct {
-  const char *mark;
-  uint8_t events[];
-} recording;
-
-// Pushes what is under the key. The events are empty unless that is a recording.
+// Pushes what is under the key. The events are empty unless that is a recording, whose user value
+// is its decoder.
 static nt_span push_recording(lua_State *L, int entry) {
-  const recording *found =
-      lua_rawgetp(L, entry, &RECORDING) == LUA_TUSERDATA ? lua_touserdata(L, -1) : NULL;
-  size_t size = found ? lua_rawlen(L, -1) : 0;
-  if (size <= sizeof *found || found->mark != &RECORDING)
-    return (nt_span){0};
-  return (nt_span){found->events, size - sizeof *found};
+  push_recording_key(L);
+  lua_rawget(L, entry);
+  return nt_recorded_events(L, -1);
 }
 
 nt_span nt_untouched_events(lua_State *L, int entry) {
   if (!lua_istable(L, entry))
     return (nt_span){0};
   int top = lua_gettop(L);
-  nt_span events = push_recording(L, entry);
   lua_pushnil(L);
-  bool has_more_keys = events.size && lua_next(L, entry) && (lua_pop(L, 1), lua_next(L, entry));
+  bool may_be_lazy = lua_next(L, entry) && lua_isboolean(L, -2);
+  nt_span events = may_be_lazy ? nt_recorded_events(L, -1) : (nt_span){0};
+  lua_settop(L, top + (events.size > 0));
+  bool has_more_keys = events.size && lua_next(L, entry);
   lua_settop(L, top);
   return has_more_keys ? (nt_span){0} : events;
 }
@@ -54,8 +48,9 @@ static int fill(lua_State *L) {
   if (events.size) {
     nt_table_builder builder;
     start_building(L, &builder)->eager_entries = EAGER_AFTER_FILLING;
+    push_recording_key(L);
     lua_pushnil(L);
-    lua_rawsetp(L, 1, &RECORDING);
+    lua_rawset(L, 1);
     lua_pushvalue(L, 1);
     builder.lengths[++builder.emitter.depth] = -1;
     nt_replay_members(events, &builder.emitter);
@@ -96,23 +91,17 @@ static int next_entry(lua_State *L) {
   decoder->text.size = 0;
   nt_recorder_init(&recorder, &decoder->text);
   nt_decode_entry(decoder, cursor->framer.record, NULL, &recorder, &faults);
-  if (decoder->text.failed)
-    return luaL_error(L, "not enough memory");
-  size_t size = decoder->text.size;
-  recording *made = lua_newuserdatauv(L, sizeof *made + size, 1);
-  made->mark = &RECORDING;
-  memcpy(made->events, decoder->text.data, size);
-  lua_pushvalue(L, lua_upvalueindex(2));
-  lua_setiuservalue(L, -2, 1);
+  nt_span events = nt_push_recorded(L, &decoder->text, lua_upvalueindex(2));
   if (decoder->eager_entries > 0 || decoder->runner.plan->fields->type != NT_GROUP) {
     nt_table_builder builder;
     decoder->eager_entries -= decoder->eager_entries > 0;
     start_building(L, &builder);
-    nt_replay((nt_span){made->events, size}, &builder.emitter);
+    nt_replay(events, &builder.emitter);
   } else {
     lua_createtable(L, 0, 1);
-    lua_insert(L, -2);
-    lua_rawsetp(L, -2, &RECORDING);
+    push_recording_key(L);
+    lua_pushvalue(L, -3);
+    lua_rawset(L, -3);
     lua_pushvalue(L, lua_upvalueindex(3));
     lua_setmetatable(L, -2);
   }

@@ -28,9 +28,13 @@ static int close_output(lua_State *L) {
   return output->busy ? 0 : free_output(L);
 }
 
+static bool is_usable(const nt_output *output) {
+  return !output->closed && !output->busy && (!output->file || output->file->closef);
+}
+
 nt_output *nt_check_output(lua_State *L, int index) {
   nt_output *output = luaL_checkudata(L, index, NT_OUTPUT);
-  if (output->closed || output->busy || (output->file && !output->file->closef))
+  if (!is_usable(output))
     luaL_error(L, "the output is closed");
   return output;
 }
@@ -203,6 +207,41 @@ static int emit(lua_State *L) {
   return push_result(L, output, &faults);
 }
 
+// Arguments: the output and a function. Nothing is held across a call of that, so it may yield.
+static int emit_next_untouched(lua_State *L, int status, lua_KContext count) {
+  enum { OUTPUT = 1, NEXT_ITEM, ITEM };
+  nt_output *output = lua_touserdata(L, OUTPUT);
+  for (bool has_item = status == LUA_YIELD;; has_item = false, count++) {
+    if (!has_item) {
+      lua_settop(L, NEXT_ITEM);
+      lua_pushvalue(L, NEXT_ITEM);
+      lua_callk(L, 0, 1, count, emit_next_untouched);
+    }
+    nt_span events = nt_untouched_events(L, ITEM);
+    if (events.size == 0 || !is_usable(output) || !nt_sink_drain(&output->sink))
+      break;
+    size_t start = output->sink.buffer.size;
+    nt_replay(events, output->emitter);
+    if (nt_has_failed(&output->emitter->error)) {
+      output->sink.buffer.size = start;
+      break;
+    }
+  }
+  lua_pushinteger(L, (lua_Integer)count);
+  lua_insert(L, ITEM);
+  return 2;
+}
+
+// emit_untouched(next_item) writes lazy entries that nothing has changed, until it gets anything
+// else or cannot write. It returns how many it wrote, and that item.
+static int emit_untouched(lua_State *L) {
+  nt_emitter *emitter = nt_check_output(L, 1)->emitter;
+  luaL_checktype(L, 2, LUA_TFUNCTION);
+  emitter->depth = 0;
+  emitter->after_item = false;
+  return emit_next_untouched(L, LUA_OK, 0);
+}
+
 // put("block" | "mark" | "extra", data, bad, parity, word)
 static int put_item(lua_State *L) {
   static const char *const kinds[] = {
@@ -270,6 +309,7 @@ static int is_unused(lua_State *L) {
 void nt_bind_output(lua_State *L) {
   static const luaL_Reg methods[] = {{"write", write_bytes},
                                      {"emit", emit},
+                                     {"emit_untouched", emit_untouched},
                                      {"put", put_item},
                                      {"seal", seal},
                                      {"flush", flush},

@@ -5,6 +5,8 @@
 #include "base/utf8.h"
 #include "lua/binding.h"
 #include "lua/key_order.h"
+#include "lua/recorded.h"
+#include "output/recording.h"
 
 typedef struct {
   lua_State *L;
@@ -15,6 +17,8 @@ typedef struct {
 
 // The members of a table up to this size are held on the stack, so that one pass over it is enough.
 enum { MOST_HELD = 40 };
+
+enum { DEEPEST_RECORDING = 4 };
 
 // Emits the value at `index`. It may leave more on the stack.
 static void walk(walker *w, const nt_span *key, int index, int type);
@@ -50,14 +54,18 @@ typedef struct {
   lua_Integer integer;
 } table_key;
 
+static int compare_texts(nt_span a, nt_span b) {
+  int order = memcmp(a.data, b.data, nt_min(a.size, b.size));
+  return order ? order : (a.size > b.size) - (a.size < b.size);
+}
+
 static int by_key(const void *left, const void *right) {
   const table_key *a = left, *b = right;
   if (!a->text.data && !b->text.data)
     return (a->integer > b->integer) - (a->integer < b->integer);
   if (!a->text.data || !b->text.data)
     return a->text.data ? 1 : -1;
-  int order = memcmp(a->text.data, b->text.data, nt_min(a->text.size, b->text.size));
-  return order ? order : (a->text.size > b->text.size) - (a->text.size < b->text.size);
+  return compare_texts(a->text, b->text);
 }
 
 // Whether the key below the top is in the list at `form`.
@@ -240,32 +248,52 @@ static void walk_list(walker *w, const nt_span *key, int table, lua_Integer coun
 }
 
 typedef struct {
-  const nt_ordered_key *key;
-  int index; // of its value on the stack
+  nt_span key;
+  size_t rank; // in the form; SIZE_MAX if that does not list it
+  int index;   // of its value on the stack
 } held_member;
 
-// Returns false, having written nothing, unless the table is short and its form lists all its keys.
+static bool comes_after(const held_member *a, const held_member *b) {
+  return a->rank != b->rank ? a->rank > b->rank : compare_texts(a->key, b->key) > 0;
+}
+
+// Describes the member on top of the stack. False if its key needs more than copying to an output.
+static bool hold_member(lua_State *L, const nt_key_order *order, held_member *member) {
+  const nt_ordered_key *listed = order ? nt_find_key(order, lua_topointer(L, -2)) : NULL;
+  if (listed) {
+    member->key = listed->text;
+    member->rank = listed->rank;
+    return true;
+  }
+  if (lua_type(L, -2) != LUA_TSTRING)
+    return false;
+  member->key = span_at(L, -2);
+  member->rank = order ? nt_rank_of_text(order, member->key) : SIZE_MAX;
+  return nt_is_ordinary_key(member->key);
+}
+
+// Returns false, having written nothing, unless the table is short and has only ordinary keys.
 static bool walk_short_object(walker *w, const nt_span *key, int table, int form) {
   lua_State *L = w->L;
-  const nt_key_order *order = nt_push_key_order(L, form);
+  const nt_key_order *order = form ? nt_push_key_order(L, form) : NULL;
   held_member members[MOST_HELD];
-  int top = form + 1, count = 0;
+  int top = lua_gettop(L), count = 0;
   for (lua_pushnil(L); lua_next(L, table); lua_pushvalue(L, -2)) {
-    const nt_ordered_key *found = nt_find_key(order, lua_topointer(L, -2));
-    if (!found || count == MOST_HELD) {
-      lua_settop(L, form);
+    held_member member = {.index = top + 2 * count + 2};
+    if (count == MOST_HELD || !hold_member(L, order, &member)) {
+      lua_settop(L, top);
       return false;
     }
     int place = count++;
-    for (; place > 0 && members[place - 1].key->rank > found->rank; place--)
+    for (; place > 0 && comes_after(&members[place - 1], &member); place--)
       members[place] = members[place - 1];
-    members[place] = (held_member){found, top + 2 * count};
+    members[place] = member;
   }
   w->emitter->open(w->emitter, key, NT_UNSHAPED);
-  if (w->emitter->declare)
+  if (form && w->emitter->declare)
     declare_columns(w, table, form);
   for (int i = 0; i < count && !stopped(w); i++)
-    walk_held(w, &members[i].key->text, members[i].index, top + 2 * count);
+    walk_held(w, &members[i].key, members[i].index, top + 2 * count);
   if (!stopped(w))
     w->emitter->close(w->emitter, NT_UNSHAPED);
   return true;
@@ -280,7 +308,7 @@ static int push_form(const walker *w, int table) {
 }
 
 static void walk_formless(walker *w, const nt_span *key, int table) {
-  if (walk_short_list(w, key, table))
+  if (walk_short_list(w, key, table) || walk_short_object(w, key, table, 0))
     return;
   lua_Integer count = 0;
   if (is_list(w->L, table, &count))
@@ -325,6 +353,8 @@ static void walk(walker *w, const nt_span *key, int index, int type) {
     emitter->value(emitter, key, &(nt_value){NT_REAL_VALUE, .real = lua_tonumber(L, index)});
   else if (type == LUA_TBOOLEAN)
     emitter->value(emitter, key, &(nt_value){NT_BOOLEAN_VALUE, .integer = lua_toboolean(L, index)});
+  else if (nt_recorded_events(L, index).size && emitter->depth < NT_DEEPEST - DEEPEST_RECORDING)
+    nt_replay_as(key, nt_recorded_events(L, index), emitter);
   else
     nt_fail(&emitter->error, "a %s cannot be written%s%.*s", lua_typename(L, type),
             key ? ", at the key " : "", key ? (int)key->size : 0,

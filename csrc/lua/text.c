@@ -1,6 +1,8 @@
 // String helpers that would be slow in Lua.
 #include "base/utf8.h"
-#include "lua/binding.h"
+#include "codec/vector.h"
+#include "lua/recorded.h"
+#include "output/recording.h"
 #include "record/periodicity.h"
 
 static int hex(lua_State *L) {
@@ -19,6 +21,13 @@ static int printable(lua_State *L) {
   return 1;
 }
 
+static bool has_any(nt_span bytes, nt_span marks) {
+  for (size_t i = 0; i < marks.size; i++)
+    if (nt_find(bytes, marks.data[i]) < bytes.size)
+      return true;
+  return false;
+}
+
 // Pushes a list split at the first mark. A piece that holds later marks becomes a list in turn.
 static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
   size_t count = 1;
@@ -27,16 +36,50 @@ static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
   lua_createtable(L, (int)nt_min(count, 1 << 20), 0);
   for (size_t i = 1; i <= count; i++) {
     nt_span piece = nt_slice(bytes, 0, nt_find(bytes, marks.data[0]));
-    bool nested = false;
-    for (size_t m = 1; m < marks.size && !nested; m++)
-      nested = nt_find(piece, marks.data[m]) < piece.size;
-    if (nested)
+    if (has_any(piece, nt_after(marks, 1)))
       push_split(L, piece, nt_after(marks, 1));
     else
       nt_push_span(L, piece);
     lua_rawseti(L, -2, (lua_Integer)i);
     bytes = nt_after(bytes, nt_min(piece.size + 1, bytes.size));
   }
+}
+
+// The events of the same list, if the marks are beyond ASCII. False if anything else is.
+static bool emit_split(nt_emitter *emitter, nt_span bytes, nt_span marks) {
+  emitter->open(emitter, NULL, NT_LIST);
+  for (bool has_more = true; has_more;) {
+    nt_span piece = nt_slice(bytes, 0, nt_find(bytes, marks.data[0]));
+    if (nt_is_ascii(piece))
+      nt_emit_text(emitter, NULL, piece);
+    else if (marks.size == 1 || !emit_split(emitter, piece, nt_after(marks, 1)))
+      return false;
+    has_more = piece.size < bytes.size;
+    bytes = nt_after(bytes, piece.size + has_more);
+  }
+  emitter->close(emitter, NT_LIST);
+  return true;
+}
+
+static bool push_recorded_split(lua_State *L, nt_span bytes, nt_span marks) {
+  enum { LONGEST = 64 << 10 }; // events take many times the room of short pieces
+  if (bytes.size > LONGEST || !(marks.data[0] & marks.data[1] & marks.data[2] & 0x80))
+    return false;
+  nt_emitter recorder;
+  nt_recorder_init(&recorder, nt_scratch(L));
+  if (!emit_split(&recorder, bytes, marks))
+    return false;
+  nt_push_recorded(L, recorder.out, 2);
+  return true;
+}
+
+// split_for_output(bytes, three marks): the same as split, but it may be only a recording.
+static int split_for_output(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1), marks = nt_check_span(L, 2);
+  luaL_argcheck(L, marks.size == 3, 2, "three marks expected");
+  if (!push_recorded_split(L, bytes, marks))
+    push_split(L, bytes, marks);
+  return 1;
 }
 
 // split(bytes, three marks), or split(bytes, separator, true).
@@ -69,12 +112,18 @@ static const byte_set *as_byte_set(lua_State *L, int index) {
 
 // count_bytes(bytes, set): how many of the bytes are in the set.
 static int count_bytes(lua_State *L) {
+  enum { STRETCH = 192 }; // whole vectors, and few enough to count in a byte
   nt_span bytes = nt_check_span(L, 1);
   const uint8_t *has = as_byte_set(L, 2)->has;
   size_t count = 0;
-#pragma GCC unroll 8
-  for (size_t i = 0; i < bytes.size; i++)
-    count += has[bytes.data[i]];
+  for (size_t size; bytes.size; bytes = nt_after(bytes, size)) {
+    uint8_t marks[STRETCH] = {0}, in_stretch = 0;
+    size = nt_min(bytes.size, STRETCH);
+    nt_vector()->translate(has, bytes.data, marks, size);
+    for (size_t i = 0; i < STRETCH; i++)
+      in_stretch = (uint8_t)(in_stretch + marks[i]);
+    count += in_stretch;
+  }
   lua_pushinteger(L, (lua_Integer)count);
   return 1;
 }
@@ -139,6 +188,7 @@ void nt_bind_text(lua_State *L) {
   static const luaL_Reg functions[] = {{"hex", hex},
                                        {"printable", printable},
                                        {"split", split},
+                                       {"split_for_output", split_for_output},
                                        {"holds_any", holds_any},
                                        {"histogram", histogram},
                                        {"periodicity", periodicity},

@@ -11,16 +11,23 @@ typedef struct {
 
 static bool has_text(uint32_t kind) { return kind == NT_TEXT_VALUE || kind == NT_DECIMAL_VALUE; }
 
+// Texts are filled out to whole words, so that every event is aligned and can be used where it
+// lies.
+static inline size_t in_whole_words(size_t size) { return (size + 7) & ~(size_t)7; }
+
 static inline void record(nt_emitter *recorder, const nt_span *key, uint32_t kind, int64_t number,
                           nt_span text) {
-  event next = {key ? key->data : NULL, key ? (uint32_t)key->size : 0, kind, number};
-  uint8_t *end = nt_reserve(recorder->out, sizeof next + text.size);
-  if (!end)
+  size_t size = sizeof(event) + in_whole_words(text.size);
+  event *next = (event *)(void *)nt_reserve(recorder->out, size);
+  if (!next)
     return;
-  memcpy(end, &next, sizeof next);
+  recorder->out->size += size;
+  next->key = key ? key->data : NULL;
+  next->key_size = key ? (uint32_t)key->size : 0;
+  next->kind = kind;
+  next->number = number;
   if (text.size)
-    memcpy(end + sizeof next, text.data, text.size);
-  recorder->out->size += sizeof next + text.size;
+    memcpy(next + 1, text.data, text.size);
 }
 
 static void record_open(nt_emitter *recorder, const nt_span *key, int shape) {
@@ -50,15 +57,15 @@ void nt_recorder_init(nt_emitter *recorder, nt_buffer *out) {
                            .out = out};
 }
 
-static inline event take_event(nt_span *events, nt_value *value) {
-  event next;
-  memcpy(&next, events->data, sizeof next);
-  *events = nt_after(*events, sizeof next);
-  value->kind = next.kind < OPENS ? (nt_value_kind)next.kind : NT_NULL_VALUE;
-  value->integer = next.number;
-  if (has_text(next.kind)) {
-    value->text = nt_slice(*events, 0, (size_t)next.number);
-    *events = nt_after(*events, value->text.size);
+static inline const event *take_event(nt_span *events, nt_value *value) {
+  const event *next = (const event *)(const void *)events->data;
+  *events = nt_after(*events, sizeof *next);
+  value->kind = next->kind < OPENS ? (nt_value_kind)next->kind : NT_NULL_VALUE;
+  if (has_text(next->kind)) {
+    value->text = nt_slice(*events, 0, (size_t)next->number);
+    *events = nt_after(*events, in_whole_words(value->text.size));
+  } else {
+    value->integer = next->number;
   }
   return next;
 }
@@ -66,32 +73,38 @@ static inline event take_event(nt_span *events, nt_value *value) {
 void nt_replay(nt_span events, nt_emitter *emitter) {
   while (events.size) {
     nt_value value;
-    event next = take_event(&events, &value);
-    nt_span name = {next.key, next.key_size};
-    const nt_span *key = next.key ? &name : NULL;
-    if (next.kind < OPENS)
+    const event *next = take_event(&events, &value);
+    nt_span name = {next->key, next->key_size};
+    const nt_span *key = next->key ? &name : NULL;
+    if (next->kind < OPENS)
       emitter->value(emitter, key, &value);
-    else if (next.kind == OPENS)
-      emitter->open(emitter, key, (int)next.number);
-    else if (next.kind == CLOSES)
-      emitter->close(emitter, (int)next.number);
+    else if (next->kind == OPENS)
+      emitter->open(emitter, key, (int)next->number);
+    else if (next->kind == CLOSES)
+      emitter->close(emitter, (int)next->number);
     else if (emitter->reshape)
-      emitter->reshape(emitter, (int)next.number);
+      emitter->reshape(emitter, (int)next->number);
   }
+}
+
+void nt_replay_as(const nt_span *key, nt_span events, nt_emitter *emitter) {
+  nt_value unused;
+  emitter->open(emitter, key, (int)take_event(&events, &unused)->number);
+  nt_replay(events, emitter);
 }
 
 void nt_replay_members(nt_span events, nt_emitter *emitter) {
   nt_value unused;
-  emitter->reshape(emitter, (int)take_event(&events, &unused).number);
+  emitter->reshape(emitter, (int)take_event(&events, &unused)->number);
   nt_replay(nt_slice(events, 0, events.size - sizeof(event)), emitter);
 }
 
 nt_member_kind nt_find_member(nt_span events, nt_span key, nt_value *value) {
   for (int depth = 0; events.size;) {
-    event next = take_event(&events, value);
-    if (depth == 1 && next.key && nt_equal((nt_span){next.key, next.key_size}, key))
-      return next.kind == OPENS ? NT_COMPOUND_MEMBER : NT_SCALAR_MEMBER;
-    depth += (next.kind == OPENS) - (next.kind == CLOSES);
+    const event *next = take_event(&events, value);
+    if (depth == 1 && next->key && nt_equal((nt_span){next->key, next->key_size}, key))
+      return next->kind == OPENS ? NT_COMPOUND_MEMBER : NT_SCALAR_MEMBER;
+    depth += (next->kind == OPENS) - (next->kind == CLOSES);
   }
   return NT_NO_MEMBER;
 }

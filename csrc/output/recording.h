@@ -6,6 +6,8 @@
 
 void nt_recorder_init(nt_emitter *recorder, nt_buffer *out);
 void nt_replay(nt_span events, nt_emitter *emitter);
+// The same for a value within an entry, under a key that may be NULL.
+void nt_replay_as(const nt_span *key, nt_span events, nt_emitter *emitter);
 // The same without the entry's own opening and closing, for an emitter that already has it open.
 void nt_replay_members(nt_span events, nt_emitter *emitter);
 

@@ -1,6 +1,8 @@
 -- Loads the file that --script names, as a function from an entry to a list of entries.
 local nt = require("ninetrack")
 
+local select, type, xpcall = select, type, xpcall
+
 -- As deep as Lua lets C calls nest.
 local DEEPEST_STACK = 200
 
@@ -61,9 +63,9 @@ end
 local function gather(given, ok, first, ...)
   if not ok then
     error(first, 0)
-  elseif ... ~= nil or select("#", ...) > 1 then
+  elseif select("#", ...) > 0 and (... ~= nil or select("#", ...) > 1) then
     return without_gaps(table.pack(first, ...))
-  elseif rawequal(first, given[1]) and getmetatable(first) then
+  elseif first == given[1] and type(first) == "table" and #first == 0 then
     return given
   end
   return first and as_entries(first) or nil

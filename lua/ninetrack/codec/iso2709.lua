@@ -26,13 +26,14 @@ end
 ---@return string[]? tags nil if the bytes are not a record
 ---@return string[]? data without terminators
 ---@return table[]? faults
+---@return boolean? lie_in_order whether the fields do so as the directory lists them
 function Dialect:parse(record, context)
-  local faults, tags, data = self.codec:parse(record)
+  local faults, tags, data, lie_in_order = self.codec:parse(record)
   if faults and context then
     context:report(faults)
-    return tags, data
+    faults = nil
   end
-  return tags, data, faults
+  return tags, data, faults, lie_in_order
 end
 
 ---Makes a record of fields, or says why they do not fit.

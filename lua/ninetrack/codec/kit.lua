@@ -90,9 +90,34 @@ end
 ---@param texts string[]
 ---@param separator string one byte
 ---@param shape table gives the two keys, and becomes each table's metatable
+---@param is_for_output? boolean the list need only be one that an output can write
 ---@return table[]
-function kit.split_fields(names, texts, separator, shape)
-  return core.split_fields(names, texts, separator, shape)
+function kit.split_fields(names, texts, separator, shape, is_for_output)
+  return core.split_fields(names, texts, separator, shape, is_for_output)
+end
+
+local DIRECTORY_PARTS = { tag_size = "size", number_size = "size", kinds = "table", shape = "table" }
+local KIND_PARTS = { name = "string", charset = "table", inline = "size" }
+
+-- Where the C reader looks for the elements' metatable.
+local ELEMENT_SHAPE = 2
+
+---A reader, in C, of elements that a directory lists by tag, kind, size and position.
+---@param given {tag_size: integer, number_size: integer, kinds: table<integer, table>, shape: table}
+---@return userdata
+function kit.directory(given)
+  local parts = options.check(given, DIRECTORY_PARTS)
+  options.expect(parts.shape, "table", "the elements' shape")
+  parts.kinds = tables.merge(parts.kinds)
+  for byte, kind in pairs(parts.kinds) do
+    kind = options.check(kind, KIND_PARTS)
+    options.expect(kind.name, "string", "a kind's name")
+    kind.codec = kind.charset and kind.charset.codec
+    parts.kinds[byte] = kind
+  end
+  parts.keys = tables.append({}, parts.shape.__form)
+  parts[ELEMENT_SHAPE] = parts.shape
+  return core.directory(parts)
 end
 
 ---The exclusive-or of two strings, as long as the longer.

@@ -16,6 +16,7 @@ local value = require("ninetrack.base.value")
 ---@field pump_mode? string how the C pump then writes it
 ---@field locate? fun(place: ninetrack.Place) says where the next entries come from
 ---@field add_table? fun(name: string): integer
+---@field plays_recordings? boolean it gives each entry to its C side as it is, without looking into it
 ---@field is_unused? fun(column: integer): boolean whether no entry has filled that chosen column
 ---@field unused_columns? fun(): string the chosen columns that no entry has filled
 
@@ -45,6 +46,7 @@ end
 local function emitting(target, settings, emitter)
   local backend = open_sink(target, settings, emitter)
   backend.write = entry_writer(backend.handle, target, emitter, settings.columns)
+  backend.plays_recordings = not settings.sheet
   return backend
 end
 

@@ -26,12 +26,28 @@ local function raise_damage(faults)
   end
 end
 
+-- The items that the backend cannot take straight from `next_item` in C. `tally` counts the others.
+local function all_but_untouched(backend, next_item, tally)
+  return function()
+    local written, item = backend.handle:emit_untouched(next_item)
+    tally.count = tally.count + written
+    return item
+  end
+end
+
 local function write_each(iterator, backend, most)
   local write, place = backend.write, iterator.place
   local report = iterator.report or raise_damage
-  local can_be_lazy = iterator.for_output and not most and MARKS_FAULTS[backend.takes]
+  local in_c = { count = 0 }
+  local next_item = iterator.next
+  if iterator.for_output and not most and MARKS_FAULTS[backend.takes] then
+    next_item = iterator.for_output()
+    if backend.plays_recordings then
+      next_item = all_but_untouched(backend, next_item, in_c)
+    end
+  end
   local count = 0
-  for item in can_be_lazy and iterator.for_output() or iterator.next do
+  for item in next_item do
     local faults = write(item, place)
     if faults then
       report(faults)
@@ -41,7 +57,7 @@ local function write_each(iterator, backend, most)
       break
     end
   end
-  return count
+  return count + in_c.count
 end
 
 local function pump(iterator, backend, target, decoder)
@@ -62,6 +78,9 @@ local function drain(iterator, backend, target)
   local offer = iterator.offers and iterator.offers[backend.takes]
   if offer then
     return pump(iterator, backend, target, offer.decoder)
+  end
+  if iterator.go_unseen and backend.plays_recordings then
+    iterator.go_unseen()
   end
   if not iterator.parts then
     return write_each(iterator, backend)

@@ -15,6 +15,7 @@ local tables = require("ninetrack.base.tables")
 ---@field offers? table<string, {decoder?: userdata}> the forms in which C can deliver its items
 ---@field pump? fun(step: function, take_one?: function): integer runs a C step until the items end
 ---@field for_output? fun(): function another `next`, whose items are quicker to write
+---@field go_unseen? fun() says that its items go straight to a C emitter, and so may hold recordings
 ---@field parts? fun(): ninetrack.Iterator? the iterators that it joins
 
 ---@class ninetrack.Stream
@@ -229,7 +230,9 @@ end
 local NOTHING = {}
 
 local function as_list(list)
-  if recipes[list] then
+  if list == NOTHING then
+    return list
+  elseif recipes[list] then
     return list:collect()
   end
   local is_list = type(list) == "table" and (list[1] ~= nil or next(list) == nil)
@@ -245,22 +248,26 @@ end
 function Stream:flat_map(expand)
   options.expect(expand, "function", "flat_map's argument")
   return derive(self, "items", function(next_item)
-    local list = NOTHING
+    local list, checked = NOTHING, NOTHING
     local index = 0
     return function()
       index = index + 1
-      while list[index] == nil do
+      local result = list[index]
+      while result == nil do
         local item, about = next_item()
         if item == nil then
           return nil
         end
         list = expand(item, about) or NOTHING
-        index = 1
-        if list ~= NOTHING and (type(list) ~= "table" or rawget(list, 1) == nil) then
+        -- A function that returns the same list every time has it checked once.
+        if list ~= checked or list[1] == nil then
           list = as_list(list)
+          checked = list
         end
+        index = 1
+        result = list[1]
       end
-      return list[index]
+      return result
     end
   end, true)
 end

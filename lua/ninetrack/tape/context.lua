@@ -15,6 +15,7 @@ local value = require("ninetrack.base.value")
 ---@field charset ninetrack.Charset
 ---@field state table the profile's own
 ---@field package reader? ninetrack.FileReader
+---@field package unseen_decode? function one whose entries go straight to an output
 ---@field package on_note? fun(code: string, message: string, ...: any) while `frame` runs
 ---@field package has_written_a_line? boolean
 local Context = { __name = "ninetrack.Context" }
@@ -76,6 +77,13 @@ end
 ---@param ... any
 function Context:fail(code, message, ...)
   self:report({ fault.fields("failure", code, message, ...) })
+end
+
+---Whether what this function returns goes straight to JSON or CSV, so that no script can see it.
+---@param decode function the profile's own. Another profile may be calling it
+---@return boolean
+function Context:is_for_output(decode)
+  return self.unseen_decode == decode
 end
 
 ---Bytes as UTF-8. Undecodable ones are reported.

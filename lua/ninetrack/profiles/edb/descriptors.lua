@@ -4,6 +4,7 @@
 -- Each field 802 is a split, a group of terms for one topic. Those of field 801 are general.
 local lpeg = require("lpeg")
 local nt = require("ninetrack")
+local read = require("ninetrack.profiles.edb.values")
 
 local descriptors = {}
 
@@ -37,8 +38,8 @@ for _, letter in ipairs({ "M", "A", "T", "S", "X" }) do
   IS_HEADING[letter:byte()] = true
 end
 
--- Indexers use few labels, so each is worked out once. The bound keeps a damaged tape from filling memory.
-local MOST_CACHED = 2000
+-- Indexers use few labels, so each is worked out once. The bounds keep a damaged tape from filling memory.
+local MOST_CACHED, LONGEST_CACHED = 4000, 100
 local MOST_COPIED = 100 -- labels, through the stack
 
 local function cache_of(work_out)
@@ -46,7 +47,7 @@ local function cache_of(work_out)
   return setmetatable({}, {
     __index = function(cache, key)
       local result = work_out(key)
-      if count < MOST_CACHED then
+      if count < MOST_CACHED and #key <= LONGEST_CACHED then
         cache[key] = result
         count = count + 1
       end
@@ -87,30 +88,44 @@ local function parse(text)
   return TERM_AND_LABELS:match(text)
 end
 
-local function add_parsed(list, texts, split)
-  local count = #list
-  for i = 1, #texts do
-    local term, labels = parse(texts[i])
-    list[count + i] = setmetatable({ term = term, split = split, labels = labels }, Descriptor)
+local function new_descriptor(text, split)
+  local term, labels = parse(text)
+  return setmetatable({ term = term, split = split, labels = labels }, Descriptor)
+end
+
+-- Terms come from a thesaurus, so the common ones recur all through a tape.
+local SHARED_GENERAL = cache_of(function(text)
+  return new_descriptor(text, GENERAL)
+end)
+
+local function parse_all(texts, split, shared)
+  local list = read.list(texts) -- a copy has the right size at once
+  for i = 1, #list do
+    list[i] = shared and shared[list[i]] or new_descriptor(list[i], split)
   end
+  return list
 end
 
 ---The descriptors in an entry's fields. Splits are numbered from 1.
 ---@param fields {tag: string, values: string[]}[]
+---@param may_share? boolean nothing will change them, so entries can have the same tables
 ---@return {term: string, split: integer, labels: string[]}[]
-function descriptors.of_fields(fields)
-  local list = {}
+function descriptors.of_fields(fields, may_share)
+  local all
   local splits = 0
   for i = 1, #fields do
-    local field = fields[i]
-    if field.tag == GENERAL_TAG then
-      add_parsed(list, field.values, GENERAL)
-    elseif field.tag == SPLIT_TAG then
+    local tag, list = fields[i].tag, nil
+    if tag == GENERAL_TAG then
+      list = parse_all(fields[i].values, GENERAL, may_share and SHARED_GENERAL)
+    elseif tag == SPLIT_TAG then
       splits = splits + 1
-      add_parsed(list, field.values, splits)
+      list = parse_all(fields[i].values, splits)
+    end
+    if list then
+      all = all and nt.kit.append(all, list) or list
     end
   end
-  return list
+  return all or {}
 end
 
 -- The descriptors that each number makes qualifiers.

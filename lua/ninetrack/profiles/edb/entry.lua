@@ -52,9 +52,10 @@ end
 ---@param kind string
 ---@param level string
 ---@param fields {tag: string, values: string[]}[]
+---@param may_share? boolean nothing will change it, so it can have tables in common with others
 ---@return table
-function edb.derive(status, kind, level, fields)
-  local terms = descriptors.of_fields(fields)
+function edb.derive(status, kind, level, fields, may_share)
+  local terms = descriptors.of_fields(fields, may_share)
   local entry = {
     status = status,
     status_name = codes.STATUS[status],

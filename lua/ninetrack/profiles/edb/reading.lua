@@ -7,7 +7,7 @@ local text = require("ninetrack.profiles.edb.text")
 local reading = {}
 
 local VALUE_SEPARATOR = standard.VALUE_SEPARATOR
-local split_fields = nt.kit.split_fields
+local find, split, split_fields = string.find, nt.split, nt.kit.split_fields
 local ZERO = string.byte("0")
 
 -- The status, type and level, if the rest of the leader is as the standard fixes it.
@@ -105,36 +105,64 @@ local function check_file_number(number, context)
   end
 end
 
-local function read_fields(record, tags, data, context)
+local function read_texts(record, tags, data, context)
   -- The directory has a terminator, as each field does.
   local is_all_plain = text.is_plain(record, #tags + 1, context)
   if is_all_plain then
-    return split_fields(tags, data, VALUE_SEPARATOR, Field)
+    return data
   end
   local texts = {}
   for i = 1, #tags do
     local bytes = data[i]
     texts[i] = text.is_plain(bytes, 0, context) and bytes or text.read(bytes, tags[i], context)
   end
-  return split_fields(tags, texts, VALUE_SEPARATOR, Field)
+  return texts
+end
+
+-- Fields that only the other keys are derived from. Their tables serve again for the next record.
+local function passing_fields(tags, texts, state)
+  local fields = state.passing_fields or {}
+  state.passing_fields = fields
+  for i = #fields, #tags + 1, -1 do
+    fields[i] = nil
+  end
+  for i = 1, #tags do
+    local field = fields[i] or { one_value = {} }
+    fields[i] = field
+    field.tag = tags[i]
+    if find(texts[i], VALUE_SEPARATOR, 1, true) then
+      field.values = split(texts[i], VALUE_SEPARATOR)
+    else
+      field.one_value[1] = texts[i]
+      field.values = field.one_value
+    end
+  end
+  return fields
 end
 
 ---@param record string
 ---@param context ninetrack.Context
 ---@return table? entry
 function reading.decode(record, context)
-  local tags, data = standard.dialect:parse(record, context)
+  local tags, data, _, lie_in_order = standard.dialect:parse(record, context)
   if not tags then
     return nil
   end
   local status, kind, level = read_codes(record, context)
-  local entry = edb.derive(status, kind, level, read_fields(record, tags, data, context))
+  local texts = read_texts(record, tags, data, context)
+  local is_for_output = context:is_for_output(reading.decode)
+  local fields = split_fields(tags, texts, VALUE_SEPARATOR, Field, is_for_output)
+  local sources = is_for_output and passing_fields(tags, texts, context.state) or fields
+  local entry = edb.derive(status, kind, level, sources, is_for_output)
   check_overflow_indicator(record, context)
   check_codes(entry, context)
   check_tags(tags, context)
-  check_field_order(record, data, context)
+  if not lie_in_order then
+    check_field_order(record, data, context)
+  end
   check_abstract(entry, context)
   check_file_number(entry.file_number, context)
+  entry.fields = fields
   return entry
 end
 

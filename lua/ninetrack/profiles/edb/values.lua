@@ -52,7 +52,11 @@ function read.letters(values)
 end
 
 function read.file_number(values)
-  return (as_text(values):gsub(": ", ":"))
+  local text = as_text(values)
+  if text:find(": ", 1, true) then
+    return (text:gsub(": ", ":"))
+  end
+  return text
 end
 
 function read.language(values)
@@ -81,8 +85,9 @@ end
 
 -- Each is a name and perhaps an affiliation, as in "Doe, J.A. (Univ. (Main))".
 function read.authors(values)
-  local authors = {}
-  for i, text in ipairs(values) do
+  local authors = read.list(values)
+  for i = 1, #authors do
+    local text = authors[i]
     local name, affiliation = text:match("^([^(]*[^( ]) *%((.*)%)$")
     authors[i] = setmetatable({ name = name or text, affiliation = affiliation }, Author)
   end

@@ -127,8 +127,14 @@ local function read_shifted(bytes, tag, context, cyrillic)
   return table.concat(texts)
 end
 
+---@param charset ninetrack.Charset
+---@return boolean # whether SO and SI change its alphabet
+function codings.has_shifts(charset)
+  return charset.name == KOI_7
+end
+
 local function read_iso(bytes, tag, context, charset)
-  if charset.name == KOI_7 and bytes:find(SHIFT) then
+  if codings.has_shifts(charset) and bytes:find(SHIFT) then
     return read_shifted(bytes, tag, context, charset)
   end
   return context:decode(bytes, tag, charset)

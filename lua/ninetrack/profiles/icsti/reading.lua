@@ -6,6 +6,7 @@ local codings = require("ninetrack.profiles.icsti.codings")
 local nt = require("ninetrack")
 local positional = require("ninetrack.profiles.icsti.positional")
 local standard = require("ninetrack.profiles.icsti.standard")
+local usual_elements = require("ninetrack.profiles.icsti.usual_elements")
 
 local reading = {}
 
@@ -22,7 +23,7 @@ local INTERNAL_FLAG <const> = 0x08
 -- Real tapes use few tags. The bound keeps a damaged one from filling memory.
 local MOST_CACHED_TAGS = 10000
 
-local Element = nt.shape({ "tag", "coding", "value" })
+local Element = usual_elements.Element
 
 local cached_tags = {}
 local cached_tag_count = 0
@@ -205,6 +206,13 @@ local function read_areas(entry, record, description, context, depth)
     areas.repair_directory(record, description, context)
   end
   entry.auxiliary = areas.auxiliary(record, description, context)
+  local is_for_output = depth == 1 and context:is_for_output(reading.decode)
+  local elements, order = usual_elements.read(record, description, context, is_for_output)
+  if elements then
+    entry.elements = elements
+    entry.order = order
+    return
+  end
   if not read_elements(entry.elements, record, description, context, depth) then
     keep_unlisted(entry, record, description, context)
   end

@@ -75,13 +75,14 @@ end
 ---@param bytes string an id, then each attribute after its mark
 ---@param is_plain boolean what item.is_plain says of them
 ---@param context ninetrack.Context
+---@param is_for_output? boolean nothing but an output will look at its attributes
 ---@return table
-function item.parse(bytes, is_plain, context)
+function item.parse(bytes, is_plain, context, is_for_output)
   local id, attributes
   local mark_at = bytes:find(ATTRIBUTE_MARK, 1, true)
   if mark_at then
     id = bytes:sub(1, mark_at - 1)
-    attributes = split_nested(bytes:sub(mark_at + 1), MARKS)
+    attributes = split_nested(bytes:sub(mark_at + 1), MARKS, is_plain and is_for_output)
   else
     id = bytes
     attributes = {}

@@ -106,7 +106,8 @@ local function decode(record, context)
   if context.state.is_left_out then
     return nil
   end
-  return single_file.deliver(item.parse(record, is_plain, context), context)
+  local is_for_output = not context.state.table and context:is_for_output(decode)
+  return single_file.deliver(item.parse(record, is_plain, context, is_for_output), context)
 end
 
 local function encode(entry, context)

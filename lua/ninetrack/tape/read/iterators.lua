@@ -214,6 +214,9 @@ function iterators.entries(file, reading, member_path)
   end
   local next_entry = profile_steps.entries(next_record, decode, profile.finish, context)
   local iterator = iterator_on(reader, next_entry, offers)
+  function iterator.go_unseen()
+    context.unseen_decode = decode
+  end
   if offers and type(profile.decode) == "table" then
     function iterator.for_output()
       return profile_steps.lazy_entries(next_entry, offers.entries.decoder, reader)

@@ -1,0 +1,133 @@
+-- Entries that no script sees hold recordings in place of lists. They must be written the same.
+local nt = require("ninetrack")
+local support = require("spec.support")
+
+local function written(stream, name, options)
+  local path = support.path(name)
+  stream:save(path, options)
+  return support.read(path)
+end
+
+local function icsti_entry(number)
+  local elements = {
+    { tag = "000100", value = "Химия воды" },
+    { tag = "000200", value = -number },
+    { tag = "000300", value = "abc" },
+    { tag = "0003A0", coding = "iso", value = 'a "quoted" text' },
+    { tag = "000400", value = "" },
+  }
+  if number % 3 == 0 then
+    table.insert(elements, { tag = "000500", value = 1.5 })
+  end
+  return { order = number % 2 == 0 and "ascending" or "any", elements = elements }
+end
+
+local function pick_entry(number)
+  local attributes = { "a,b", "", { "1", { "x", "", "y" }, "" }, number % 3 == 0 and "caf\u{E9}" or "\t" }
+  return { id = tostring(number), attributes = number == 4 and {} or attributes }
+end
+
+local function edb_entry(number)
+  local fields = {
+    { tag = "001", values = { ("80:%06d"):format(number) } },
+    { tag = "060", values = { "Doe, J. (Lab)", "Roe, R." } },
+    { tag = "090", values = { number % 3 == 0 and "Decay of π⁰" or "Title " .. number } },
+    { tag = "210", values = { "R-" .. number } },
+    { tag = "801", values = { "DECAY:Q1", "PIONS:M1", "HEAT" } },
+    { tag = "802", values = { "PIONS:M1" } },
+  }
+  return { status = "N", type = "J", level = "A", fields = { table.unpack(fields, 1, 7 - number) } }
+end
+
+local SOURCES = {
+  { profile = "icsti", entry = icsti_entry, list = "elements" },
+  { profile = "tdump", entry = pick_entry, list = "attributes" },
+  { profile = "edb", entry = edb_entry, list = "fields" },
+}
+
+for _, source in ipairs(SOURCES) do
+  describe(source.profile .. " entries", function()
+    local image = support.create_file(
+      {},
+      { profile = source.profile },
+      "write_entry",
+      support.list(6, source.entry)
+    )
+
+    it("are written as their tables are", function()
+      local file = support.open(image):file(1)
+      local tables = nt.stream(file:entries():collect())
+      assert.equal(6, tables:count())
+      for _, name in ipairs({ "a.jsonl", "a.csv" }) do
+        assert.equal(written(tables, name), written(file:entries(), name))
+      end
+      for _, options in ipairs({ { sheet = true }, { columns = { source.list } } }) do
+        assert.equal(written(tables, "a.csv", options), written(file:entries(), "a.csv", options))
+      end
+    end)
+
+    it("are tables to a profile that builds on theirs", function()
+      local base = nt.profile(source.profile)
+      local derived = nt.kit.merge(base, { name = "derived" })
+      function derived.decode(record, context)
+        return { kind = type(base.decode(record, context)[source.list]) }
+      end
+      local entries = support.open(image):file(1):entries({ profile = derived })
+      assert.equal(('{"kind":"table"}\n'):rep(6), written(entries, "a.jsonl"))
+    end)
+  end)
+end
+
+describe("nt.kit.directory", function()
+  local reader = nt.kit.directory({
+    tag_size = 1,
+    number_size = 1,
+    kinds = { { name = "text", charset = nt.charset("ascii") }, { name = "number", inline = 2 } },
+    shape = nt.shape({ "id", "kind", "data" }),
+  })
+
+  it("reads values from the area and from their entries", function()
+    local elements, ascends, descends = reader:read("\x0A\1\2\0" .. "\x0B\2\xFF\xFE" .. "\x0B\1\1\2", "abc")
+    assert.same({
+      { id = "0A", kind = "text", data = "ab" },
+      { id = "0B", kind = "number", data = -2 },
+      { id = "0B", kind = "text", data = "c" },
+    }, elements)
+    assert.is_true(ascends)
+    assert.is_false(descends)
+  end)
+
+  it("gives nothing if anything is out of the ordinary", function()
+    assert.is_nil(reader:read("\x0A\3\2\0", "ab")) -- an unknown kind
+    assert.is_nil(reader:read("\x0A\1\3\0", "ab")) -- beyond the area
+    assert.is_nil(reader:read("\x0A\1\1\0", "ab")) -- a byte that no element has
+    assert.is_nil(reader:read("\x0A\1\1\1" .. "\x0B\1\1\0", "ab")) -- out of order
+    assert.is_nil(reader:read("\x0A\1\2\0", "a\xFF")) -- undecodable
+    assert.is_nil(reader:read("\x0A\1\2\0\0", "ab")) -- part of an entry
+  end)
+end)
+
+describe("a table's keys", function()
+  it("keep their order, whether they are few or many, short or long", function()
+    local long = ("k"):rep(60)
+    for _, count in ipairs({ 1, 37, 38, 100 }) do
+      local keys = support.list(count, function(i)
+        return "key" .. 1000 - i
+      end)
+      table.insert(keys, long)
+      local entry, expected = { b = 1, a = 1 }, {}
+      for i, key in ipairs(keys) do
+        entry[key:sub(1, 1) .. key:sub(2)] = 1
+        expected[i] = ('"%s":1'):format(key)
+      end
+      local json = nt.json(setmetatable(entry, nt.shape(keys)))
+      assert.equal("{" .. table.concat(expected, ",") .. ',"a":1,"b":1}', json)
+    end
+  end)
+
+  it("make a list only if they are 1 up to its length", function()
+    assert.equal("[7,8,9]", nt.json({ [3] = 9, [2] = 8, [1] = 7 }))
+    assert.equal('{"1":7,"2":8,"x":9}', nt.json({ 7, 8, x = 9 }))
+    assert.equal('{"1":7,"3":9}', nt.json({ 7, nil, 9 }))
+  end)
+end)
