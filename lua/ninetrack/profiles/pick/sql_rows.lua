@@ -5,11 +5,19 @@ local sql_rows = {}
 
 local SqlValue = nt.shape({ "attribute", "value", "subvalue", "text" })
 
-local function as_list(stored)
-  if type(stored) == "table" then
-    return stored
+local function add_row(rows, attribute, value, subvalue, text)
+  local row = { attribute = attribute, value = value, subvalue = subvalue, text = text }
+  rows[#rows + 1] = setmetatable(row, SqlValue)
+end
+
+local function add_value(rows, attribute, value, stored)
+  if type(stored) ~= "table" then
+    add_row(rows, attribute, value, 1, stored)
+    return
   end
-  return { stored }
+  for subvalue, text in ipairs(stored) do
+    add_row(rows, attribute, value, subvalue, text)
+  end
 end
 
 ---A row for each subvalue. For SQL that is easier to query than lists three deep.
@@ -19,11 +27,13 @@ end
 function sql_rows.flatten(attributes, last)
   local rows = {}
   for attribute = 1, last or #attributes do
-    for value, subvalues in ipairs(as_list(attributes[attribute])) do
-      for subvalue, text in ipairs(as_list(subvalues)) do
-        local row = { attribute = attribute, value = value, subvalue = subvalue, text = text }
-        table.insert(rows, setmetatable(row, SqlValue))
+    local stored = attributes[attribute]
+    if type(stored) == "table" then
+      for value, each in ipairs(stored) do
+        add_value(rows, attribute, value, each)
       end
+    elseif stored ~= nil then
+      add_row(rows, attribute, 1, 1, stored)
     end
   end
   return rows
