@@ -7,29 +7,25 @@ local columns = {}
 -- Enough to show what a kind of fault looks like. The rest are counted.
 local MOST_FAULTS_OF_A_KIND = 5
 
--- Most cells of a long table are the same as others in their column, so each is prepared once.
-local function new_column(heading)
-  local title = heading:gsub("^>", "")
-  return { title = title, is_right = title ~= heading, width = #title, texts = {} }
-end
-
--- A float would be the same key as an integer, or none at all.
-local function key_for(value)
-  if type(value) == "number" and math.type(value) == "float" then
-    return tostring(value)
+-- Most cells of a long table are the same as the one above, so only a change costs any work.
+local function column_texts(rows, index, title)
+  local texts, width = {}, #title
+  local above, text = nil, ""
+  for number = 1, #rows do
+    local value = rows[number][index]
+    if value ~= above then
+      above = value
+      text = core.printable(tostring(value or ""))
+      width = math.max(width, utf8.len(text))
+    end
+    texts[number] = text
   end
-  return value or ""
+  return texts, width
 end
 
-local function measure(column, value)
-  local text = core.printable(tostring(value))
-  column.texts[value] = text
-  column.width = math.max(column.width, utf8.len(text))
-end
-
-local function pad(column, text)
-  local padding = (" "):rep(column.width - utf8.len(text))
-  return column.is_right and padding .. text or text .. padding
+local function pad(text, width, is_right)
+  local padding = (" "):rep(width - utf8.len(text))
+  return is_right and padding .. text or text .. padding
 end
 
 local function join_cells(cells)
@@ -44,23 +40,19 @@ end
 function columns.align(headings, rows)
   local list, cells = {}, {}
   for i, heading in ipairs(headings) do
-    local column = new_column(heading)
-    for _, row in ipairs(rows) do
-      local value = key_for(row[i])
-      if not column.texts[value] then
-        measure(column, value)
-      end
-    end
-    for value, text in pairs(column.texts) do
-      column.texts[value] = pad(column, text)
-    end
-    list[i] = column.texts
-    cells[i] = pad(column, column.title)
+    local title = heading:gsub("^>", "")
+    local texts, width = column_texts(rows, i, title)
+    list[i] = { texts = texts, width = width, is_right = title ~= heading }
+    cells[i] = pad(title, width, list[i].is_right)
   end
   local lines = { join_cells(cells) }
-  for number, row in ipairs(rows) do
+  for number = 1, #rows do
     for i = 1, #list do
-      cells[i] = list[i][key_for(row[i])]
+      local column = list[i]
+      local text = column.texts[number]
+      if text ~= column.texts[number - 1] then
+        cells[i] = pad(text, column.width, column.is_right)
+      end
     end
     lines[number + 1] = join_cells(cells)
   end

@@ -11,7 +11,7 @@ local userfile = require("ninetrack.base.userfile")
 ---@field summary? string
 ---@field options? table<string, ninetrack.Rule|ninetrack.Declaration>
 ---@field detect? fun(sample: ninetrack.Sample): (number|boolean)?, string?
----@field is_binary? boolean `detect` need not be asked about a member that opens with plain text
+---@field is_binary? boolean `detect` need not be asked about what is known to be plain text
 ---@field charset? string|table
 ---@field frame? table|fun(context: ninetrack.Context): table?
 ---@field start? fun(context: ninetrack.Context)

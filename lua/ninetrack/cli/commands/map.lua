@@ -1,5 +1,8 @@
 local flags = require("ninetrack.cli.flags")
 
+-- What a map keeps stays in use, so a full collection would find nothing and only scatter the heap.
+local OLD_GROWTH_PERCENT = 1000
+
 ---@type ninetrack.Command
 return {
   summary = "List what is on a tape.",
@@ -13,6 +16,9 @@ return {
     flags.reading(command, installed)
   end,
   run = function(args, session)
+    if not args.members then
+      collectgarbage("generational", 0, OLD_GROWTH_PERCENT)
+    end
     local tape <close> = session:open(args, { one_pass = true })
     local map = tape:map(flags.only(args, { "explain", "members", "file" }))
     if not args.json then

@@ -255,6 +255,9 @@ end
 ---@return ninetrack.Charset
 ---@return boolean is_inferred
 function charsets.choose(sample, of_labels)
+  if of_labels and of_labels.name == sample.plain_set then
+    return of_labels, false
+  end
   local set, is_inferred = choose_family(sample, of_labels)
   local page = set.name == "cp037" and charsets.code_page(sample)
   if page and page.name ~= set.name then

@@ -11,20 +11,30 @@ local function has_ordinary_lines(counts)
   return line_feeds > 0 and counts:count("\r") <= line_feeds
 end
 
----Whether a member is text that leaves nothing to weigh, and if so in which set.
+-- A tape's file may hold anything after a start that looks like text, so all of it must be seen.
+local function may_be_judged(sample)
+  local file, settings = sample.file, sample.options
+  if file.header.text or file.header.is_binary or settings.charset or settings.layout then
+    return false
+  elseif file.store then
+    return true
+  end
+  return file.small ~= nil and sample.is_whole and #sample.payload.bytes == #sample.bytes
+end
+
+---Whether a member or a small file is text that leaves nothing to weigh, and if so in which set.
 ---@param sample ninetrack.Sample
 ---@return "ascii"|"cp037"|false
 function plain_text.set_of(sample)
-  local header, settings = sample.file.header, sample.options
-  if not header.adds or header.text or header.is_binary or settings.charset or settings.layout then
+  if not may_be_judged(sample) then
     return false
   end
-  local payload = sample.payload
+  local payload, has_format = sample.payload, sample.recfm ~= nil
   local name = charsets.plain_family(payload)
   if name == "cp037" then
-    return header.recfm ~= nil and not code_page.has_brackets(sample.more_blocks) and name
+    return has_format and not code_page.has_brackets(sample.more_blocks) and name
   elseif name == "ascii" then
-    return (header.recfm ~= nil or has_ordinary_lines(payload.counts)) and name
+    return (has_format or has_ordinary_lines(payload.counts)) and name
   end
   return false
 end
@@ -56,14 +66,16 @@ end
 ---@param sample ninetrack.Sample
 ---@param reading ninetrack.Reading
 function plain_text.remember(sample, reading)
-  local settings = sample.options
+  local settings, precedent = sample.options, sample.file.precedent
+  if not precedent or not sample.plain_set then
+    return
+  end
   -- A profile's frame, or a record format from the user, is settled from more than the header.
   local looks_further = reading.profile.frame or settings.profile or settings ~= sample.file.options
   for name in pairs(recfm.OPTIONS) do
     looks_further = looks_further or settings[name] ~= nil
   end
-  if sample.plain_set and not looks_further then
-    local precedent = sample.file.precedent
+  if not looks_further then
     precedent.header = sample.file.header
     precedent.set = sample.plain_set
     precedent.reading = reading

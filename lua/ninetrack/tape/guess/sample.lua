@@ -22,7 +22,7 @@ local plain_text = require("ninetrack.tape.guess.plain_text")
 ---@field package payload ninetrack.Payload
 ---@field package characters ninetrack.Payload
 ---@field more_blocks string[] its blocks, and those that follow for some way
----@field package plain_set "ascii"|"cp037"|false of a member that is plain text
+---@field package plain_set "ascii"|"cp037"|false if it is known to be plain text
 ---@field package ranked_charsets ninetrack.Candidate[]
 ---@field package fit ninetrack.DescriptorFit|false how its records chain, if they do
 ---@field package may_be_seven_track? boolean
