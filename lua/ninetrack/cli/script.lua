@@ -1,5 +1,6 @@
 -- Loads the file that --script names, as a function from an entry to a list of entries.
 local nt = require("ninetrack")
+local values = require("ninetrack.cli.values")
 
 local select, type, xpcall = select, type, xpcall
 
@@ -54,9 +55,7 @@ local function without_gaps(results)
 end
 
 local function as_entries(result)
-  local metatable = getmetatable(result)
-  local is_stream = type(metatable) == "table" and metatable.__name == "ninetrack.Stream"
-  return (is_stream or is_list_of_entries(result)) and result or { result }
+  return (values.is_stream(result) or is_list_of_entries(result)) and result or { result }
 end
 
 -- Most scripts return the entry that they were given, and one list serves for all of those.

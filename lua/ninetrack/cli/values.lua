@@ -78,4 +78,18 @@ function values.by_rule(text, rule)
   return text
 end
 
+---A name as `map` prints it may end in the mark of a guess.
+---@param text string
+---@return string
+function values.without_doubt(text)
+  return (text:gsub("%?$", ""))
+end
+
+---@param item any
+---@return boolean
+function values.is_stream(item)
+  local metatable = getmetatable(item)
+  return type(metatable) == "table" and metatable.__name == "ninetrack.Stream"
+end
+
 return values

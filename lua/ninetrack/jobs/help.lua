@@ -16,6 +16,7 @@ local registry = require("ninetrack.base.registry")
 local stream = require("ninetrack.flow.stream")
 local tables = require("ninetrack.base.tables")
 local tape = require("ninetrack.tape.tape")
+local tree = require("ninetrack.base.tree")
 local writer = require("ninetrack.tape.writer")
 
 local help = {}
@@ -37,6 +38,35 @@ local OWN_CLASSES = {
   archive = archives.methods,
   reader = BlockReader.methods,
   recorder = Recorder.methods,
+}
+
+local FILE_FIELDS = {
+  "number",
+  "name",
+  "path",
+  "kind",
+  "target",
+  "aliases",
+  "volume",
+  "file",
+  "created",
+  "expires",
+  "modified",
+  "recfm",
+  "lrecl",
+  "blksize",
+  "control",
+  "charset",
+  "profile",
+  "inferred",
+  "guessed",
+  "past_end",
+}
+
+-- What an object holds beside its methods. Those that can be long are named, and not shown.
+local FIELDS = {
+  tape = { shown = { "container", "labels", "volumes" }, long = { "faults", "fault_counts" } },
+  file = { shown = FILE_FIELDS, long = { "labels" } },
 }
 
 local function all_classes()
@@ -143,7 +173,7 @@ end
 
 -- How the names of the subject's functions begin, as in "nt.", "nt.kit." or "tape:".
 local function prefix_for(subject)
-  if subject == nil or subject == nt then
+  if subject == nil or subject == nt or subject == "nt" then
     return "nt."
   end
   for name, methods in pairs(all_classes()) do
@@ -152,28 +182,67 @@ local function prefix_for(subject)
     end
   end
   for name, member in pairs(nt) do
-    if rawequal(member, subject) or subject == "nt." .. name then
+    if
+      type(member) == "table" and (rawequal(member, subject) or subject == "nt." .. name or subject == name)
+    then
       return "nt." .. name .. "."
     end
   end
   return type(subject) == "string" and subject or nil
 end
 
----Explains a function, or lists what an object can do. A name such as "stream:save" also works.
+-- With an object, the values that it has. With only the name of its kind, the names of all its fields.
+local function field_lines(class, object)
+  local fields, lines = FIELDS[class], {}
+  if not fields then
+    return lines
+  elseif type(object) ~= "table" then
+    return { ("Fields: %s, %s"):format(table.concat(fields.shown, ", "), table.concat(fields.long, ", ")) }
+  end
+  for _, key in ipairs(fields.shown) do
+    if object[key] ~= nil then
+      table.insert(lines, ("%-22s %s"):format(class .. "." .. key, tree(object[key])))
+    end
+  end
+  for _, key in ipairs(fields.long) do
+    table.insert(lines, ("%-22s { ... }"):format(class .. "." .. key))
+  end
+  return lines
+end
+
+-- Every function that the subject is, or that has it as its whole name or the end of that.
+local function explanations(catalogue, subject)
+  local found = {}
+  local ending = type(subject) == "string" and subject:gsub("%(%)$", "")
+  for _, name in ipairs(tables.sorted_keys(catalogue)) do
+    if subject == catalogue[name] or ending == name then
+      return { explain(name, catalogue[name]) }
+    elseif ending and (name:match("[^.:]*$") == ending or name == "nt." .. ending) then
+      table.insert(found, explain(name, catalogue[name]))
+    end
+  end
+  return found
+end
+
+---Explains a function, or lists what an object has and can do. A name such as "save" also works.
 ---@param subject? any
 ---@return string
 function help.about(subject)
   local catalogue = help.catalogue()
-  for name, action in pairs(catalogue) do
-    if subject == action or subject == name then
-      return explain(name, action)
-    end
-  end
-  local prefix = prefix_for(subject)
+  local prefix = prefix_for(subject == "member" and "file" or subject)
   local lines = prefix and overview(catalogue, prefix) or {}
-  if #lines == 0 then
+  local functions = explanations(catalogue, subject)
+  local is_class = prefix and prefix:find("[.:]$") and #lines > 0
+  if #functions > 0 and not is_class then
+    return table.concat(functions, "\n\n")
+  elseif #lines == 0 then
     return "there is no help for that; try help(nt) or help(tape)"
   end
+  local maker = type(subject) == "string" and catalogue["nt." .. subject]
+  if maker then
+    table.insert(lines, 1, explain("nt." .. subject, maker) .. "\n")
+  end
+  tables.append(lines, field_lines(prefix:sub(1, -2), subject))
   if prefix == "nt." then
     table.insert(lines, "More in " .. table.concat(group_names(), ", "))
   end

@@ -1,33 +1,36 @@
+local display = require("ninetrack.cli.display")
 local flags = require("ninetrack.cli.flags")
 local nt = require("ninetrack")
 local open_prompt = require("ninetrack.cli.prompt")
 
-local SHOWN_ITEMS = 5
 local SIGINT = 2
 
-local function is_stream(item)
-  local metatable = type(item) == "table" and getmetatable(item)
-  return type(metatable) == "table" and metatable.__name == "ninetrack.Stream"
-end
+local IS_FAREWELL = { exit = true, quit = true, ["exit()"] = true, ["quit()"] = true }
 
-local function show_stream(stream)
-  local items = stream:take(SHOWN_ITEMS + 1):collect()
-  for i, item in ipairs(items) do
-    print(i <= SHOWN_ITEMS and nt.show(item) or "...")
-  end
-  if #items == 0 then
-    print("(an empty stream)")
-  end
-end
+local GREETING = "Try tape:file(1):entries(), or help. Typing exit or Ctrl-D leaves."
 
-local function show(results)
-  if is_stream(results[1]) then
-    show_stream(results[1]) -- the values that come with it are for `for`
-    return
+local FIRST_HELP = [[
+This is a Lua prompt. `tape` is the open tape, and `nt` is the module.
+
+  tape                             the list of files
+  file = tape:file(1)              a file, by number or name; "1/NAME" is a member of an archive
+  file:lines()                     its first lines; also records(), entries(), blocks(), members()
+  file:entries():first()           one whole entry
+  file:entries():save("out.csv")   all of them, in a file
+
+  help tape, help file, help nt    what an object has and can do
+  help save                        one function, by its name
+  exit                             leave]]
+
+-- `help` and `help NAME` are not Lua, so they are turned into it. A variable comes before a name.
+local function as_lua(line, environment)
+  local subject = line:match("^%s*help%s+([%a_][%w_.:]*)%s*$")
+  if line:find("^%s*help%s*$") then
+    return "help()"
+  elseif not subject then
+    return line
   end
-  for i = 1, results.n do
-    print(nt.show(results[i]))
-  end
+  return (rawget(environment, subject) and "help(%s)" or "help(%q)"):format(subject)
 end
 
 -- Compiles text as an expression, or else as a statement. Failing both, says if more text might help.
@@ -47,7 +50,11 @@ end
 -- Reads until the lines make an expression or a statement. Nil at the end of input.
 local function read_chunk(prompt, environment)
   local source = prompt.read("> ")
-  while source do
+  if not source or IS_FAREWELL[source:match("^%s*(%S*)%s*$")] then
+    return nil
+  end
+  source = as_lua(source, environment)
+  while true do
     local chunk, problem, is_unfinished = compile(source, environment)
     if chunk then
       return chunk
@@ -58,13 +65,12 @@ local function read_chunk(prompt, environment)
     end
     source = source .. "\n" .. more
   end
-  return nil
 end
 
 local function evaluate_until_error(prompt, environment, session)
   local chunk = read_chunk(prompt, environment)
   while chunk do
-    show(table.pack(chunk()))
+    display(table.pack(chunk()))
     session:summarise()
     chunk = read_chunk(prompt, environment)
   end
@@ -103,12 +109,12 @@ return {
     local tape <close> = session:open(args)
     local environment = setmetatable({ tape = tape, nt = nt }, { __index = _G })
     function environment.help(subject)
-      print(nt.help(subject))
+      print(subject == nil and FIRST_HELP or nt.help(subject))
     end
     local map = tape:map()
     map.faults = {} -- they have gone to standard error
     session:print(map)
-    print("\nTry tape:file(1):entries(), or help(tape). Ctrl-D leaves.")
+    print("\n" .. GREETING)
     converse(environment, session)
   end,
 }
