@@ -47,8 +47,18 @@ local function placed_message(item)
   return place .. ": " .. item.message
 end
 
+local was_raised = setmetatable({}, { __mode = "k" })
+
 function Fault:__tostring()
-  return ("%s: %s [%s]"):format(self.severity, placed_message(self), self.code)
+  local advice = was_raised[self] and '; nt.open with on_fault = "continue" reads past damage' or ""
+  return ("%s: %s%s [%s]"):format(self.severity, placed_message(self), advice, self.code)
+end
+
+---Raises damage. When it is printed, it then says how to read on instead.
+---@param damage ninetrack.Fault
+function fault.raise_damage(damage)
+  was_raised[damage] = true
+  error(damage)
 end
 
 function Fault.__concat(left, right)

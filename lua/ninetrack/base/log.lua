@@ -156,7 +156,7 @@ end
 ---@param damage? ninetrack.Fault
 function Log:stop_for(damage)
   if damage and self.policy == "raise" and self.lenient_scopes == 0 then
-    error(damage)
+    fault.raise_damage(damage)
   end
 end
 

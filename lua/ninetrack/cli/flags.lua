@@ -94,7 +94,9 @@ function flags.reading(command, installed)
       "simh, simh-be, e11, tpc, p7b, aws, het, faketape, icl, pick-floppy or raw."
     ),
     command:option("--labels", one_of(installed.labels)),
-    command:option("--recfm", "F, FB, V, VB, VS, VBS, U, D, S, LINES or LAYOUT."),
+    command
+      :option("--recfm", "F, FB, V, VB, VS, VBS, U, D, S, LINES or LAYOUT.")
+      :convert(values.without_doubt),
     command:option("--lrecl", "The record length."):convert(values.size),
     command
       :option("--buffer-offset", "Bytes to skip at the front of each block.")
@@ -106,7 +108,9 @@ function flags.reading(command, installed)
     command:flag("--rdw-length-last", "V descriptors have two zero bytes and then the length."),
     command:flag("--data-conversion", "Four seven-track frames hold three bytes, as IBM's converter wrote."),
     command:flag("--no-data-conversion", "The opposite."):target("data_conversion"):action("store_false"),
-    command:option("--charset", "A name such as cp037, latin1 or bcd, any that iconv knows, or a .lua table."),
+    command
+      :option("--charset", "A name such as cp037, latin1 or bcd, any that iconv knows, or a .lua table.")
+      :convert(values.without_doubt),
     command:option("--profile", "The path of a .lua file, or " .. one_of(installed.profiles)),
     command
       :option("-O --option", "Any option, by its name in Lua.")
@@ -130,6 +134,15 @@ function flags.only(args, names)
   return chosen
 end
 
+-- `map` prints a format with its length, as in "FB 80".
+local function take_length_from_format(settings)
+  local name, digits = (settings.recfm or ""):match("^(%a+) +(%d+)$")
+  if name then
+    settings.recfm = name
+    settings.lrecl = settings.lrecl or tonumber(digits)
+  end
+end
+
 ---@param args table
 ---@param installed ninetrack.Inventory
 ---@return table # options for nt.open
@@ -146,6 +159,7 @@ function flags.open_options(args, installed)
   for _, name in ipairs(OTHER_OPTIONS) do
     settings[name] = args[name]
   end
+  take_length_from_format(settings)
   for _, assignment in ipairs(args.option) do
     local rule = rules[assignment.name] or "boolean|integer|string"
     settings[assignment.name] = values.by_rule(assignment.text, rule)

@@ -93,7 +93,15 @@ local function profile_file_in(argv)
   return path and path:find("%.lua$") and nt.profile(path) or nil
 end
 
+local function refuse_bare_image(word)
+  local is_file = word and not command_named(word) and nt.system.is_same_file(word, word)
+  if is_file then
+    error(("a command must come before the image; `ninetrack map %s` shows what is on it"):format(word), 0)
+  end
+end
+
 local function run(argv, session)
+  refuse_bare_image(argv[1])
   session.own_profile = profile_file_in(argv)
   session.installed = nt.installed(session.own_profile)
   local args = build_parser(session.installed, command_named(argv[1])):parse(argv)

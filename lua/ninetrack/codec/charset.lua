@@ -2,6 +2,7 @@
 local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local options = require("ninetrack.base.options")
+local registry = require("ninetrack.base.registry")
 local tables = require("ninetrack.base.tables")
 local userfile = require("ninetrack.base.userfile")
 
@@ -146,6 +147,16 @@ local function by_number(key)
   return nil
 end
 
+-- A set that an installed profile defines by a table.
+local function from_profile(name)
+  for _, profile in ipairs(registry.profiles()) do
+    if type(profile.charset) == "table" and tostring(profile.charset.name):lower() == name:lower() then
+      return charset.get(profile.charset)
+    end
+  end
+  return nil
+end
+
 local function by_name(name)
   local key = name:lower():gsub("[-_ ]", "")
   if SIX_BIT[key] then
@@ -153,7 +164,7 @@ local function by_name(name)
   end
   local own_name = ALIASES[key] or name
   local codec = not name:find("\0", 1, true) and core.charset(own_name)
-  local set = codec and new(own_name, codec) or by_number(key)
+  local set = codec and new(own_name, codec) or by_number(key) or from_profile(name)
   if not set then
     fault.misuse(
       "unknown character set '%s'; try ascii, latin1, utf-8, an IBM code page such as cp037, bcd, marc8, "

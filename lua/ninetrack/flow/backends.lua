@@ -18,6 +18,7 @@ local value = require("ninetrack.base.value")
 ---@field add_table? fun(name: string): integer
 ---@field plays_recordings? boolean it gives each entry to its C side as it is, without looking into it
 ---@field is_unused? fun(column: integer): boolean whether no entry has filled that chosen column
+---@field advice? string about the choice of format
 ---@field unused_columns? fun(): string the chosen columns that no entry has filled
 
 local backends = {}
@@ -50,12 +51,36 @@ local function emitting(target, settings, emitter)
   return backend
 end
 
+local MAY_GO_WITH_TEXT = { text = true, member = true, _faults = true }
+
+-- The line in an entry of a text file, unless a script has added to that.
+local function line_in(entry)
+  if type(entry) ~= "table" or type(rawget(entry, "text")) ~= "string" then
+    return nil
+  end
+  for key in next, entry do
+    if not MAY_GO_WITH_TEXT[key] then
+      return nil
+    end
+  end
+  return entry.text
+end
+
+local function refuse_as_string(item)
+  local message = "text and bytes output hold strings, not a %s; name the format jsonl or csv, "
+    .. "or have a script return a string for each entry"
+  fault.fail("unwritable-entry", message, type(item))
+end
+
 local function writing_strings(target, settings, ending)
   local backend = open_sink(target, settings)
   function backend.write(item)
     if type(item) ~= "string" and type(item) ~= "number" then
-      local message = "text and bytes output hold strings, not a %s; name the format jsonl or csv"
-      fault.fail("unwritable-entry", message, type(item))
+      local line = ending ~= "" and line_in(item)
+      if not line then
+        refuse_as_string(item)
+      end
+      item = line
     end
     sink.checked(target, backend.handle:write(item, ending))
   end

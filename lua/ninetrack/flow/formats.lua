@@ -169,6 +169,9 @@ function formats.open(target, given, kind)
   local name = settings.format or implied_name(all, target, kind, settings)
   refuse_foreign_options(settings, all, name)
   local backend = open_backend(all, name, target, settings)
+  if name == "jsonl" and not settings.format and sink.extension(target) == "txt" then
+    backend.advice = "entries were written as JSON Lines; for plain text use --to text, or save lines()"
+  end
   if name == "csv" and settings.columns then
     function backend.unused_columns()
       return unused_columns(backend, settings.columns)

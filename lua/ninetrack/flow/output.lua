@@ -126,6 +126,8 @@ function output.save(open, kind, target, given)
   backend.commit()
   if unused_columns ~= "" then
     return result, "no entry has a value for the column " .. unused_columns
+  elseif backend.advice then
+    return result, backend.advice
   end
   return result
 end

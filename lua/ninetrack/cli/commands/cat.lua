@@ -1,12 +1,28 @@
 local flags = require("ninetrack.cli.flags")
+local nt = require("ninetrack")
+
+-- tape:blocks() would give the labels too.
+local function save_data_blocks(tape, target, settings)
+  local output <close>, problem = nt.output(target, settings)
+  if not output then
+    error(problem, 0)
+  end
+  for file in tape:files() do
+    for block in file:blocks() do
+      output:write(block)
+    end
+  end
+end
 
 ---@type ninetrack.Command
 return {
   summary = "Print a tape's files as text, records or blocks.",
-  example = "ninetrack cat tape.aws -f 2 --trim",
+  example = "ninetrack cat tape.aws -f 2 --trim -o notes.txt",
   declare = function(command, installed)
     flags.images(command)
     flags.file(command)
+    command:option("-o --output", "The file to write. Default: standard output.")
+    flags.force(command)
     command
       :option("--as", "text: a UTF-8 line for each record. records, blocks: their bytes, joined.", "text")
       :choices({ "text", "records", "blocks" })
@@ -14,19 +30,18 @@ return {
     flags.reading(command, installed)
   end,
   run = function(args, session)
-    local target = session:target(nil, args)
+    local target = session:target(args.output, args)
     local tape <close> = session:open(args, { one_pass = true })
     local chosen = session:choose(tape, args.file)
+    local settings = { format = args.as == "text" and "text" or "bytes", force = args.force }
     if args.as == "text" then
-      chosen:lines():save(target)
+      chosen:lines():save(target, settings)
     elseif args.as == "records" then
-      chosen:records():save(target)
+      chosen:records():save(target, settings)
     elseif args.file then
-      chosen:blocks():save(target)
+      chosen:blocks():save(target, settings)
     else
-      for file in tape:files() do -- tape:blocks() would give the labels too
-        file:blocks():save(target)
-      end
+      save_data_blocks(tape, target, settings)
     end
     tape:check_compression()
   end,

@@ -2,17 +2,23 @@ local declared = require("ninetrack.cli.declared")
 local flags = require("ninetrack.cli.flags")
 local load_script = require("ninetrack.cli.script")
 
--- These hold strings, not entries. `cat` writes them.
-local IS_FOR_STRINGS = { text = true, bytes = true }
-
+-- `cat` writes bytes.
 local function entry_formats(installed)
   local names = {}
   for _, name in ipairs(installed.formats) do
-    if not IS_FOR_STRINGS[name] then
+    if name ~= "bytes" then
       table.insert(names, name)
     end
   end
   return names
+end
+
+-- Text is a file's lines, as `cat` gives them, unless something has asked for its entries.
+local function items_of(chosen, args)
+  if args.format == "text" and not (args.script or args.layout or args.split) then
+    return chosen:lines()
+  end
+  return chosen:entries()
 end
 
 local function declare(command, installed)
@@ -43,7 +49,7 @@ local function run(args, session)
   local tape <close> = session:open(args, { one_pass = true })
   settings.split = args.split
   settings.limits = flags.open_options(args, session.installed).limits
-  local entries = session:choose(tape, args.file):entries()
+  local entries = items_of(session:choose(tape, args.file), args)
   if script then
     entries = entries:flat_map(script)
   end

@@ -75,7 +75,7 @@ local function show_label(label)
 end
 
 local function first_records(file)
-  if file.profile == "text" then
+  if files.profile_of(file).decode == "text" then
     return file:lines({ trim = true }):take(SHOWN_RECORDS):map(shorten):collect()
   elseif files.profile_of(file).decode == "bytes" or files.profile_of(file).members then
     return file:records():take(SHOWN_RECORDS):map(show_bytes):collect()

@@ -129,7 +129,13 @@ local function note_not_text(reels, profile, reader)
     local what = profile.name == "bytes" and "binary data" or profile.name
     reels.log:note(reader:whole_place(), "not-text", message, what, "`dump` shows it and `extract` saves it")
   else
-    reels.log:note(reader:whole_place(), "not-text", message, profile.name .. " data", "`convert` decodes it")
+    reels.log:note(
+      reader:whole_place(),
+      "not-text",
+      message,
+      profile.name .. " data",
+      "`convert` decodes it to JSON or CSV"
+    )
   end
 end
 
