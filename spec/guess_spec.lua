@@ -212,3 +212,10 @@ describe("a home computer's cassette", function()
     end)
   end
 end)
+
+describe("a block of a little ASCII and many zeros", function()
+  it("is not taken for frames that keep their parity", function()
+    local block = support.pad("Gauges were read at noon, by hand.\n", 10240, "\0")
+    assert.equal("ascii", support.open_blocks({ block }):file(1).charset)
+  end)
+end)

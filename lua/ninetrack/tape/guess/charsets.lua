@@ -129,11 +129,13 @@ local function keeps_parity(sample, payload)
   if payload.counts:count(HIGH_BYTES) > 0 or payload.counts:count(WIDE_BYTES) == 0 then
     return false
   end
+  -- More than a worn tape would have. Zeros keep even parity in any kind of data, so they do not count.
+  local most_misfits = (#sample.bytes - core.count_bytes(sample.bytes, "\0")) / 100
   local misfits = 0
   for _, block in ipairs(sample.blocks) do
     local odd = core.count_bytes(block, ODD_BYTES)
     misfits = misfits + math.min(odd, #block - odd)
-    if misfits > #sample.bytes / 100 then -- more than a worn tape would have
+    if misfits > most_misfits then
       return false
     end
   end
