@@ -37,7 +37,7 @@ local FILE_HEADINGS = {
   "SHA-256 of the records",
 }
 
-local MEMBER_HEADINGS = { "member", "profile", ">bytes", "modified", "SHA-256" }
+local MEMBER_HEADINGS = { "member", "profile", ">bytes", "modified", "SHA-256", "" }
 
 local HEAD = [[
 <!DOCTYPE html>
@@ -93,12 +93,21 @@ local function add_member_rows(rows, members, outer_path)
   return rows
 end
 
-local function members_table(members)
+local function members_table(members, number, faults)
+  local is_damaged = {}
+  for _, each in ipairs(faults) do
+    if each.file == number and each.member and each.severity == "damage" then
+      is_damaged[each.member] = true
+    end
+  end
   local rows = add_member_rows({}, members, "")
+  for _, row in ipairs(rows) do
+    row[#MEMBER_HEADINGS] = is_damaged[row[1]] and "damage" or nil
+  end
   return html.table(MEMBER_HEADINGS, table.move(rows, 1, LISTED_MEMBERS, 1, {}), #rows)
 end
 
-local function file_details(file, members)
+local function file_details(file, members, faults)
   local parts =
     { file.number <= UNFOLDED_FILES and "<details open>" or "<details>", html.element("summary", file) }
   local labels = from_first(file.labels, LISTED_LABELS, show_label)
@@ -106,7 +115,7 @@ local function file_details(file, members)
     table.insert(parts, html.element("pre", table.concat(labels, "\n")))
   end
   if members then
-    return table.concat(parts) .. members_table(members) .. "</details>"
+    return table.concat(parts) .. members_table(members, file.number, faults) .. "</details>"
   end
   local records = first_records(file)
   if #records > 0 then
@@ -119,7 +128,7 @@ end
 
 local function details_section(map, catalogue, results)
   local details = from_first(map.files, DETAILED_FILES, function(row)
-    return file_details(catalogue:file(row.number), (results[row.number] or {}).members)
+    return file_details(catalogue:file(row.number), (results[row.number] or {}).members, map.faults)
   end)
   if #map.files > #details then
     table.insert(details, html.element("p", ("and %d more files"):format(#map.files - #details)))

@@ -9,7 +9,8 @@ th, td { text-align: left; vertical-align: top; padding: .25em .8em .25em 0; bor
 .number { text-align: right; font-variant-numeric: tabular-nums; }
 pre, code { font: 12.5px/1.35 ui-monospace, monospace; }
 pre { background: #f5f7f9; padding: .6em; overflow-x: auto; }
-code { overflow-wrap: anywhere; }
+code { display: block; max-width: 32.2ch; overflow-wrap: anywhere; }
+details { margin-bottom: 1.2em; } details td:first-child { overflow-wrap: anywhere; }
 tr > td:nth-child(8) { white-space: nowrap; }
 summary { cursor: pointer; font-weight: 600; margin-top: .6em; }
 svg { width: 100%; } svg text { font-size: 12px; fill: #52606d; }
