@@ -83,11 +83,14 @@ uninstall:
 	rm -f "$(DESTDIR)$(BINDIR)/ninetrack" "$(DESTDIR)$(DATADIR)/man/man1/ninetrack.1" \
 	  "$(DESTDIR)$(DATADIR)/bash-completion/completions/ninetrack"
 
+# The folder for practice has a link to the examples, so that all of the manual runs there as printed.
 demo:
 	@.ci/packages build
 	@$(MAKE) --no-print-directory -s all
-	@. $(BUILD)/env && tape="$(TAPE)" && \
-	  if [ -z "$$tape" ]; then tape=$(BUILD)/demo.aws; $(LUA) examples/write_tape.lua $$tape || exit; fi && \
+	@mkdir -p $(BUILD)/practice && ln -sfn "$(CURDIR)/examples" $(BUILD)/practice/examples
+	@. $(BUILD)/env && $(LUA) examples/practice_tapes.lua $(BUILD)/practice && \
+	  $(LUA) examples/write_tape.lua $(BUILD)/practice/demo.aws
+	@. $(BUILD)/env && tape="$(or $(TAPE),$(BUILD)/practice/demo.aws)" && \
 	  for step in "map" "convert --force -o $(BUILD)/demo.csv"; do \
 	    echo "$$ ninetrack $$step $$tape"; ninetrack $$step "$$tape" || [ $$? = 1 ] || exit; echo; \
 	  done; echo "$$ head $(BUILD)/demo.csv"; head $(BUILD)/demo.csv
@@ -172,7 +175,7 @@ lint: $(STYLUA)
 	echo $(filter %.c,$(C_FILES)) | xargs -n 8 -P 2 sh -c 'clang-tidy --quiet "$$@" -- $(SOURCE_FLAGS) 2>/dev/null' tidy
 
 # The source archive, and the .src.rock that holds it. `luarocks pack` would need the archive at a URL.
-ROCKSPEC := $(wildcard ninetrack-*.rockspec)
+ROCKSPEC = ninetrack-$(VERSION)-1.rockspec
 
 dist:
 	@mkdir -p $(BUILD)

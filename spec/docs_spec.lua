@@ -25,13 +25,21 @@ local function run_console(block, folder)
       command,
       support.file(table.concat(typed, "\n"))
     )
-    assert.matches("status 0\n$", out)
+    assert.matches(rest:find("damage: ") and "status 1\n$" or "status 0\n$", out)
     local at = 1
     for _, line in ipairs(expected) do
       at = line == "..." and at or out:find(line, at, true)
       assert(at, ("`%s` did not print\n%s\nbut\n%s"):format(command, line, out))
     end
   end
+end
+
+local function anchors_of(page)
+  local anchors = {}
+  for heading in page:gmatch("\n#+ ([^\n]+)") do
+    anchors[heading:lower():gsub("[^%w -]", ""):gsub(" ", "-")] = true
+  end
+  return anchors
 end
 
 describe("the manual", function()
@@ -43,13 +51,13 @@ describe("the manual", function()
         local folder = support.folder()
         support.peer('ln -s "$PWD/examples" %s/examples', folder)
         support.shell("lua5.4 examples/write_tape.lua %s/demo.aws", folder)
+        support.shell("lua5.4 examples/practice_tapes.lua %s", folder)
         for language, block in text:gmatch("\n```(%a+)\n(.-)\n```") do
           local name = block:match("^%-%- ([%w_-]+%.lua)\n")
           if name then
             support.write(folder .. "/" .. name, block)
           elseif language == "lua" then
-            local _, errors, status =
-              support.shell("cd %s && lua5.4 -l nt=ninetrack %s", folder, support.file(block))
+            local _, errors, status = support.shell("cd %s && lua5.4 %s", folder, support.file(block))
             assert.equal(0, status, errors)
           elseif language == "console" then
             run_console(block, folder)
@@ -61,6 +69,10 @@ describe("the manual", function()
     it("has links that lead somewhere, in " .. path, function()
       for target in text:gmatch("%]%(([^)#]+)") do
         assert.is_not_nil(io.open((path:match("^.*/") or "") .. target), target)
+      end
+      for target, anchor in text:gmatch("%]%(([^)#]*)#([^)]+)") do
+        local page = target == "" and text or support.read((path:match("^.*/") or "") .. target)
+        assert.is_true(anchors_of(page)[anchor], target .. "#" .. anchor)
       end
       assert.matches("^# ", text)
     end)
