@@ -1,16 +1,17 @@
 rockspec_format = "3.0"
 package = "ninetrack"
-version = "0.1.0-1"
+version = "0.2.0-1"
 source = {
   -- `make dist` builds this archive.
-  url = "ninetrack-0.1.0.tar.gz",
-  dir = "ninetrack-0.1.0",
+  url = "ninetrack-0.2.0.tar.gz",
+  dir = "ninetrack-0.2.0",
 }
 description = {
   summary = "Gets data off old magnetic-tape images",
   detailed = [[
 Reads and writes SIMH, AWS, HET and other tape images, with ANSI, IBM, Pick and ICL labels.
-Gets past damage, and converts MARC, DOE EDB, ICSTI, Pick and binary records to JSON, CSV and SQLite.]],
+Opens the archives on them, gets past damage, and converts MARC, DOE EDB, ICSTI, Pick and binary records
+to JSON, CSV and SQLite.]],
   license = "MIT",
 }
 supported_platforms = { "linux" }

@@ -8,6 +8,7 @@ end
 
 local CLEAN = "unset LUA_PATH_5_4 LUA_CPATH_5_4 MAKEFLAGS MFLAGS; PATH=/usr/bin:/bin; export CFLAGS=-O0; "
 local ROCKSPEC = ("ninetrack-%s-1.rockspec"):format(nt.version)
+local DEVELOPMENT = "ninetrack-dev-1.rockspec"
 local image = support.file(support.create_file({}, { lrecl = 5 }, "write_line", { "HELLO" }))
 
 -- A copy of the work tree, as a repository of its own.
@@ -96,17 +97,27 @@ describe("LuaRocks #slow", function()
     end
   )
 
-  with("luarocks git zip unzip")("installs from a git URL", function()
+  with("luarocks git zip unzip")("installs from the git URL of the development rockspec", function()
     local source, elsewhere, tree = checkout(), support.folder(), support.folder()
-    local from_git =
-      support.read(ROCKSPEC):gsub("source = %b{}", ('source = { url = "git+file://%s" }'):format(source))
-    luarocks(elsewhere, "install --tree %s %s", tree, support.write(elsewhere .. "/" .. ROCKSPEC, from_git))
+    -- A spec cannot put its clone where the rockspec looks, so the path alone is changed.
+    local rockspec = support.read(DEVELOPMENT):gsub("/usr/local/src/ninetrack", source)
+    support.write(elsewhere .. "/" .. DEVELOPMENT, rockspec)
+    luarocks(elsewhere, "install --tree %s %s", tree, DEVELOPMENT)
     assert_works(tree)
   end)
 
   with("luarocks git zip unzip")("installs with `luarocks make`", function()
     local tree = support.folder()
-    luarocks(checkout(), "make --tree %s", tree)
+    luarocks(checkout(), "make --tree %s %s", tree, ROCKSPEC)
     assert_works(tree)
+  end)
+end)
+
+describe("the two rockspecs", function()
+  it("differ only in their version and source", function()
+    local function rest_of(path)
+      return (support.read(path):gsub('\nversion = "[^"]*"', ""):gsub("\nsource = %b{}", ""))
+    end
+    assert.equal(rest_of(ROCKSPEC), rest_of(DEVELOPMENT))
   end)
 end)

@@ -34,7 +34,7 @@ local value = require("ninetrack.base.value")
 ---@field system ninetrack.System
 local nt = {}
 
-nt.version = "0.1.0"
+nt.version = "0.2.0"
 
 nt.null = value.null
 nt.shape = shape
