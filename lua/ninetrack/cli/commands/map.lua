@@ -1,7 +1,22 @@
 local flags = require("ninetrack.cli.flags")
+local nt = require("ninetrack")
 
 -- What a map keeps stays in use, so a full collection would find nothing and only scatter the heap.
 local OLD_GROWTH_PERCENT = 1000
+
+-- One file at a time, since the labels of thousands would take far more memory than their rows do.
+local function print_json(map, session)
+  local files = map.files
+  map.files = {}
+  local before, after = nt.json(map):match('^(.-"files":%[)(%].*)$')
+  session.erase()
+  local output <close> = assert(nt.output(io.stdout, { format = "bytes" }))
+  output:write(before)
+  for i, file in ipairs(files) do
+    output:write((i > 1 and "," or "") .. nt.json(file))
+  end
+  output:write(after .. "\n")
+end
 
 ---@type ninetrack.Command
 return {
@@ -21,9 +36,11 @@ return {
     end
     local tape <close> = session:open(args, { one_pass = true })
     local map = tape:map(flags.only(args, { "explain", "members", "file" }))
-    if not args.json then
+    if args.json then
+      print_json(map, session)
+    else
       map.faults = {} -- they have gone to standard error
+      session:print(map)
     end
-    session:print(map, args.json)
   end,
 }
