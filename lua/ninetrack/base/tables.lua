@@ -35,6 +35,23 @@ function tables.append(list, more)
   return table.move(more, 1, #more, #list + 1, list)
 end
 
+---Whether a value is a list. A hole would end one early, and lose the rest in silence.
+---@param list any
+---@return boolean
+function tables.is_list(list)
+  if type(list) ~= "table" then
+    return false
+  end
+  local count = 0
+  for _ in pairs(list) do
+    count = count + 1
+    if list[count] == nil then
+      return false
+    end
+  end
+  return true
+end
+
 ---A table's keys as strings, in order.
 ---@param map table
 ---@return string[]

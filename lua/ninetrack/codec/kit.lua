@@ -17,6 +17,7 @@ local kit = {
 
   merge = tables.merge,
   append = tables.append,
+  is_list = tables.is_list,
   sorted_keys = tables.sorted_keys,
 
   printable = text.printable,

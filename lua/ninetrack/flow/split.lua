@@ -1,4 +1,5 @@
 -- An output in parts: a file, or an SQLite table, for each value of one key of the entries.
+local ascii = require("ninetrack.base.ascii")
 local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local safe_name = require("ninetrack.base.safe_name")
@@ -38,7 +39,7 @@ local function text_at(item, key, is_sheet)
   elseif value.is_compound(found) or type(found) == "function" then
     fault.fail("unwritable-entry", "cannot split by '%s', which is not a single value", key)
   end
-  return tostring(found):match("^.*[^ ]") or ""
+  return ascii.trim_end(tostring(found))
 end
 
 -- A function from an entry to its part. `make` gets the name of each new one.
@@ -55,11 +56,11 @@ local function chooser(settings, make)
     end
     local base = text == "" and NO_VALUE or safe_name(text)
     local name, number = base, 1
-    while is_taken[name:lower()] do
+    while is_taken[ascii.lower(name)] do
       number = number + 1
       name = base .. "_" .. number
     end
-    is_taken[name:lower()] = true
+    is_taken[ascii.lower(name)] = true
     parts[text] = make(name)
     return parts[text]
   end

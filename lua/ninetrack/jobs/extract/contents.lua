@@ -1,4 +1,5 @@
 -- Writes the data of one file or member: as text, as bytes, or as both if its text would lose something.
+local ascii = require("ninetrack.base.ascii")
 local core = require("ninetrack.core")
 local file = require("ninetrack.tape.file")
 local stream = require("ninetrack.flow.stream")
@@ -55,7 +56,7 @@ local function as_line(text, reading)
     text = text:gsub("\n$", ""):gsub("\r$", "")
   end
   if reading.options.trim then
-    return text:match("^.*[^ ]") or ""
+    return ascii.trim_end(text)
   end
   return text
 end

@@ -7,7 +7,7 @@ local tags = require("ninetrack.profiles.edb.tags")
 
 local edb = {}
 
-local append = nt.kit.append
+local append, is_list = nt.kit.append, nt.kit.is_list
 local ELEMENT_OF_TAG = tags.BY_TAG
 
 local KEYS = { "status", "status_name", "type", "type_name", "level", "level_name" }
@@ -81,21 +81,6 @@ function edb.derive(status, kind, level, fields, may_share)
   entry.title = entry.title or entry.monograph_title or entry.series_title
   entry.authors = entry.authors or entry.monograph_authors or {}
   return setmetatable(entry, Entry)
-end
-
--- A hole would end the list early, and lose the rest in silence.
-local function is_list(list)
-  if type(list) ~= "table" then
-    return false
-  end
-  local count = 0
-  for _ in pairs(list) do
-    count = count + 1
-    if list[count] == nil then
-      return false
-    end
-  end
-  return true
 end
 
 local function problem_with_values(field)

@@ -184,23 +184,6 @@ function codings.read(coding, bytes, tag, context)
   return nt.hex(bytes)
 end
 
----Whether a value is a list. A hole would end one early, and lose the rest in silence.
----@param list any
----@return boolean
-function codings.is_list(list)
-  if type(list) ~= "table" then
-    return false
-  end
-  local count = 0
-  for _ in pairs(list) do
-    count = count + 1
-    if list[count] == nil then
-      return false
-    end
-  end
-  return true
-end
-
 -- Calls a converter that knows nothing of elements, and names the element if it fails.
 local function convert(tag, context, converter, ...)
   local ok, result = pcall(converter, ...)

@@ -76,7 +76,7 @@ local function encode(coding, value, context)
   if KEY_OF_CODING[coding] == "positional_text" then
     return codings.write(coding, value, NAME, context)
   end
-  if not codings.is_list(value) then
+  if not nt.kit.is_list(value) then
     context:fail("unwritable-entry", "positional_numbers must be a list, with no holes")
   end
   local parts = {}

@@ -117,7 +117,7 @@ function records.encode(entry, context)
   if #positional ~= positional_size then
     context:fail("unwritable-entry", "the positional area must have %d bytes", positional_size)
   end
-  if not codings.is_list(entry.elements) then
+  if not nt.kit.is_list(entry.elements) then
     context:fail("unwritable-entry", "an entry needs a list of elements, with no holes")
   end
   local elements = {}

@@ -1,5 +1,6 @@
 -- Turns entries into type L records, without their control word.
 local codings = require("ninetrack.profiles.icsti.codings")
+local nt = require("ninetrack")
 local positional = require("ninetrack.profiles.icsti.positional")
 local standard = require("ninetrack.profiles.icsti.standard")
 
@@ -127,7 +128,7 @@ function write_record(entry, context, depth)
   if entry.available == false then
     return write_unavailable(entry, context)
   end
-  if not codings.is_list(entry.elements) or entry.bytes then
+  if not nt.kit.is_list(entry.elements) or entry.bytes then
     refuse(context, "an entry needs a list of elements with no holes, and no undecoded bytes")
   end
   local token = entry.token or standard.MIXED_MODES

@@ -1,5 +1,6 @@
 -- The iterators behind a file's streams: its blocks, records, lines and entries.
 local Context = require("ninetrack.tape.context")
+local ascii = require("ninetrack.base.ascii")
 local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local layout = require("ninetrack.codec.layout")
@@ -161,7 +162,7 @@ function iterators.lines(file, reading, next_member)
     end
     local line = own_text and own_text(record, context) or decode(record).text
     if reading.options.trim then
-      return line:match("^.*[^ ]") or ""
+      return ascii.trim_end(line)
     end
     return line
   end)
