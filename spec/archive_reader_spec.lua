@@ -2,9 +2,7 @@ local nt = require("ninetrack")
 local support = require("spec.support")
 local unix = require("spec.support.unix")
 
-local member, END = unix.tar_member, unix.TAR_END
-
-local A, B, C = ("a"):rep(3000), ("b"):rep(700), ("c"):rep(5000)
+local END = unix.TAR_END
 
 describe("nt.kit.archive_reader", function()
   local function reader_of(pieces)

@@ -219,3 +219,27 @@ describe("a block of a little ASCII and many zeros", function()
     assert.equal("ascii", support.open_blocks({ block }):file(1).charset)
   end)
 end)
+
+describe("a small plain file of EBCDIC", function()
+  local LINES =
+    { "Greetings from Munich, a fine street.", "The books", "are on the table, where you left them." }
+
+  for name, line_end in pairs({ ["line feeds"] = "\x25", ["new lines"] = "\x15" }) do
+    it("is cut at its " .. name, function()
+      for _, ending in ipairs({ line_end, "" }) do
+        local text = support
+          .ebcdic(table.concat(LINES, "\n"):rep(2, "\n"))
+          :gsub("%\x25", { ["\x25"] = line_end }) .. ending
+        local lines = support.open(text):lines():collect()
+        assert.same(nt.kit.append({ table.unpack(LINES) }, LINES), lines)
+      end
+    end)
+  end
+
+  it("is cards if it has no line ends, however few they are", function()
+    local deck = support.list(3, function(i)
+      return support.pad(LINES[i], 80)
+    end)
+    assert.same(deck, support.open(support.ebcdic(table.concat(deck))):lines():collect())
+  end)
+end)

@@ -38,6 +38,14 @@ static nt_span drop_last(nt_span text, uint8_t byte) {
   return text;
 }
 
+// EBCDIC has a new line of its own, U+0085, beside the line feed.
+static nt_span drop_line_end(nt_span text) {
+  nt_span new_line = NT_TEXT("\xC2\x85");
+  if (text.size >= new_line.size && nt_equal(nt_after(text, text.size - new_line.size), new_line))
+    return nt_slice(text, 0, text.size - new_line.size);
+  return drop_last(text, '\n');
+}
+
 nt_span nt_decode_line(nt_decoder *decoder, nt_span record, const nt_framer *framer,
                        nt_faults *faults) {
   const nt_charset *charset = decoder->charset;
@@ -47,8 +55,10 @@ nt_span nt_decode_line(nt_decoder *decoder, nt_span record, const nt_framer *fra
                                              find_translated(decoder, framer, &text);
   if (!is_ascii)
     text = decode_slowly(decoder, record, faults);
-  if (decoder->drops_line_end)
-    text = drop_last(drop_last(text, '\n'), '\r');
+  if (decoder->drops_line_end) {
+    text = charset->keeps_ascii ? drop_last(text, '\n') : drop_line_end(text);
+    text = drop_last(text, '\r');
+  }
   return decoder->trims ? nt_trim_end(text, ' ') : text;
 }
 

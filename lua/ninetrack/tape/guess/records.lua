@@ -26,6 +26,7 @@ local SHORTEST_DIVISOR = 10
 local BYTES_FOR_PERIODS = 12 << 10
 local SHORTEST_PERIOD = 4
 local FEWEST_ROWS = 3
+local FEWEST_ROWS_WITH_A_REMAINDER = 10 -- in fewer, some width looks regular by chance
 local LONGEST_FREE_PERIOD = 400 -- in a plain file, where there is no block for a length to divide
 local WEAKEST_PERIOD = 0.08 -- below this, columns are as regular in random text
 local NEAR_THE_BEST = 0.85
@@ -34,6 +35,9 @@ local SHARE_THAT_CARDS_EXPLAIN = 0.4 -- of the regularity of a multiple of 80
 
 -- A line end that is rarer than this is more likely a binary byte.
 local LONGEST_MEAN_LINE = 1000
+
+-- EBCDIC seldom has line ends at all, so there they must be as frequent as in ordinary text.
+local LONGEST_MEAN_EBCDIC_LINE = 200
 
 -- Text that is printed over has a few returns for each line feed, but not this many.
 local RETURNS_FOR_A_LINE_FEED = 20
@@ -84,7 +88,8 @@ local function periodic_lengths(sample, size)
   local periods, best = {}, 0
   for length = SHORTEST_PERIOD, #bytes // FEWEST_ROWS do
     local divides = size and size % length == 0
-    if divides or (sample.is_raw and length <= LONGEST_FREE_PERIOD) then
+    local has_many_rows = not size or #bytes // length >= FEWEST_ROWS_WITH_A_REMAINDER
+    if divides or (sample.is_raw and length <= LONGEST_FREE_PERIOD and has_many_rows) then
       local strength = core.periodicity(bytes, length)
       table.insert(periods, { length = length, strength = strength })
       best = math.max(best, strength)
@@ -154,7 +159,7 @@ local function count_in_text(sample, set, character)
   return core.count_bytes(text, character)
 end
 
----The character that ends each line: a line feed, or a return in text that has next to none of those.
+---The character that ends each line: a line feed, or else a return or EBCDIC's new line.
 ---@param sample ninetrack.Sample
 ---@param set ninetrack.Charset
 ---@return string? line_end nil if the set has none
@@ -168,6 +173,11 @@ function records.line_end(sample, set)
   if #line_feed == 1 then
     line_feeds = sample.payload.counts:count(line_feed)
     returns = sample.payload.counts:count(carriage_return)
+    local new_line = not set.codec:keeps_ascii() and charset.spell(set, "\u{85}")
+    local new_lines = new_line and sample.payload.counts:count(new_line) or 0
+    if new_lines > line_feeds and new_lines >= returns then
+      return new_line, new_lines
+    end
   else
     line_feeds = count_in_text(sample, set, "\n")
     returns = count_in_text(sample, set, "\r")
@@ -208,9 +218,27 @@ function records.has_ascii_line_ends(set)
   return set.codec:keeps_ascii() or (charset.spell(set, "\n") or ""):find("\n") ~= nil
 end
 
-local function lines_candidate(sample, set)
-  if not records.has_ascii_line_ends(set) or not is_text(sample) then
+-- A plain file from iconv, or from the Unix side of z/OS.
+local function ebcdic_lines_candidate(sample, set)
+  local line_end, count = records.line_end(sample, set)
+  local are_frequent = count > 0 and #sample.payload.bytes / count < LONGEST_MEAN_EBCDIC_LINE
+  if not sample.is_raw or not are_frequent then
     return nil
+  elseif
+    sample.is_whole
+    and sample.bytes:sub(-1) ~= line_end
+    and (count < FEWEST_ROWS or #sample.bytes % CARD == 0)
+  then
+    return nil
+  end
+  return { name = "LINES", score = SCORES.lines, evidence = ("text with %d line ends"):format(count) }
+end
+
+local function lines_candidate(sample, set)
+  if not is_text(sample) then
+    return nil
+  elseif not records.has_ascii_line_ends(set) then
+    return not set.is_six_bit and ebcdic_lines_candidate(sample, set) or nil
   end
   local size = #sample.bytes
   local _, line_ends = records.line_end(sample, set)
