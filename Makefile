@@ -94,6 +94,7 @@ demo:
 	  for step in "map" "convert --force -o $(BUILD)/demo.csv"; do \
 	    echo "$$ ninetrack $$step $$tape"; ninetrack $$step "$$tape" || [ $$? = 1 ] || exit; echo; \
 	  done; echo "$$ head $(BUILD)/demo.csv"; head $(BUILD)/demo.csv
+	@echo; echo "To try the manual's examples: . $(BUILD)/env && cd $(BUILD)/practice"
 
 # Specs tagged #slow, such as those that build and install the project afresh, run only with ALL=1.
 test:

@@ -103,10 +103,11 @@ void nt_flag(nt_reader *reader, nt_item *item, nt_condition condition, size_t st
               "the image ends %zu bytes into a block of %zu; look for a fuller copy",
               item->data.size, stated_size);
   else if (condition == NT_SHIFTED)
-    nt_report(reader->faults, NT_DAMAGE, "bad-framing",
-              "a block of %zu bytes has lost or gained some; it can be read as a block, but its "
-              "records cannot be trusted",
-              stated_size);
+    nt_report(
+        reader->faults, NT_DAMAGE, "bad-framing",
+        "a block of %zu bytes has lost or gained some, so its records are left out unless it is "
+        "one record; `cat --as blocks` gives its bytes",
+        stated_size);
   else
     nt_report(reader->faults, NT_DAMAGE, "bad-framing",
               "the framing beside this block of %zu bytes is damaged; the block is kept, flagged",

@@ -131,7 +131,7 @@ function sink.draft_name(path)
 end
 
 local NEVER_WRITTEN = {}
-for _, extension in ipairs({ "gz", "bz2", "xz", "zst", "zip", "tsv", "xls", "xlsx", "ods", "parquet" }) do
+for _, extension in ipairs({ "gz", "bz2", "xz", "zst", "zip", "tsv", "parquet" }) do
   NEVER_WRITTEN[extension] = true
 end
 
@@ -145,12 +145,20 @@ function sink.extension(target)
   return target:lower():match("%.(%w+)$")
 end
 
+local IS_SPREADSHEET = { xls = true, xlsx = true, ods = true }
+
 ---Refuses an extension that promises a kind of file that is never written.
 ---@param target string|file*
 ---@param remedy string
 function sink.check_extension(target, remedy)
   local extension = sink.extension(target)
-  if NEVER_WRITTEN[extension] then
+  if IS_SPREADSHEET[extension] then
+    fault.misuse(
+      "%s: ninetrack does not write .%s files; a spreadsheet program opens .csv",
+      target,
+      extension
+    )
+  elseif NEVER_WRITTEN[extension] then
     fault.misuse("%s: ninetrack does not write .%s files; change the name, or %s", target, extension, remedy)
   end
 end

@@ -54,7 +54,9 @@ local function run(args, session)
     entries = entries:flat_map(script)
   end
   local count, problem = entries:save(target, settings)
-  if problem then
+  if problem and settings.columns and not settings.sheet then
+    session:say(("note: %s; to choose among the columns of --sheet, give that too"):format(problem))
+  elseif problem then
     session:say("note: " .. problem)
   elseif script and count == 0 then
     session:say("note: the script returned no entries")

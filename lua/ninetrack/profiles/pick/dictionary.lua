@@ -150,7 +150,7 @@ end
 local function only_association(declared)
   local first, fields = next(declared)
   if not first then
-    return nil, "the dictionary declares no association; name the fields"
+    return nil, "the dictionary declares no association; name the fields, as in --explode PRICE,SOLD"
   end
   local second = next(declared, first)
   if second then
