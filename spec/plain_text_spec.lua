@@ -115,6 +115,18 @@ describe("a member that follows plain text is still judged by its own bytes", fu
     assert.equal("ascii", file:member("M07").charset)
   end)
 
+  it("in a deck of lines", function()
+    local deck = "./ ADD NAME=A\n"
+      .. ("old\r"):rep(30)
+      .. "end\n./ ADD NAME=B\none\ntwo\n./ ADD NAME=C\n"
+      .. ("old\r"):rep(30)
+      .. "end\n"
+    local counts = support.open(deck):file(1):members():map(function(member)
+      return member:lines():count()
+    end)
+    assert.same({ 31, 2, 31 }, counts:collect())
+  end)
+
   it("in a tar", function()
     local plain = "one line\nand another\n"
     local texts = { plain, "no end", plain, "old\rMac\r", plain, "DOS\r\nlines\r\n", "caf\u{E9}\n", plain }

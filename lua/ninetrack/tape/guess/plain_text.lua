@@ -6,9 +6,14 @@ local recfm = require("ninetrack.tape.recfm")
 
 local plain_text = {}
 
-local function has_ordinary_lines(counts)
+-- Whether the records are declared, or else are lines that surely end in line feeds.
+local function has_settled_records(sample, name)
+  if sample.recfm and sample.recfm ~= "LINES" then
+    return true
+  end
+  local counts = sample.payload.counts
   local line_feeds = counts:count("\n")
-  return line_feeds > 0 and counts:count("\r") <= line_feeds
+  return name == "ascii" and line_feeds > 0 and counts:count("\r") <= line_feeds
 end
 
 -- A tape's file may hold anything after a start that looks like text, so all of it must be seen.
@@ -29,14 +34,13 @@ function plain_text.set_of(sample)
   if not may_be_judged(sample) then
     return false
   end
-  local payload, has_format = sample.payload, sample.recfm ~= nil
-  local name = charsets.plain_family(payload)
-  if name == "cp037" then
-    return has_format and not code_page.has_brackets(sample.more_blocks) and name
-  elseif name == "ascii" then
-    return (has_format or has_ordinary_lines(payload.counts)) and name
+  local name = charsets.plain_family(sample.payload)
+  if not name or not has_settled_records(sample, name) then
+    return false
+  elseif name == "cp037" and code_page.has_brackets(sample.more_blocks) then
+    return false
   end
-  return false
+  return name
 end
 
 ---The last plain member of an archive that was worked out in full.
