@@ -25,7 +25,7 @@ local function written(stream, name)
 end
 
 local SCRIPTS = {
-  ["reads scalars"] = "return { e.name, e.price, e.count, e.nothing == nil, #e, e[1] }",
+  ["reads scalars"] = "return { e.name, e.price, e.count, e.nothing == nil, #e, e[1], e[false] }",
   ["returns it"] = "return e.name ~= 'aa' and e or nil",
   ["changes a key"] = "e.name = e.name .. '!'; return e",
   ["removes a key"] = "e.price = nil; return e",

@@ -4,8 +4,8 @@
 #include "lua/recorded.h"
 #include "output/recording.h"
 
-// The recording's key in the table is `false`, which no entry has and which is quick to find.
-static void push_recording_key(lua_State *L) { lua_pushboolean(L, false); }
+// Its address is the recording's key in the table, which no script can name.
+static const char RECORDING = 0;
 
 // A script that has needed one whole entry will need the next, and those are quicker made at once.
 enum { EAGER_AFTER_FILLING = 200 };
@@ -13,8 +13,7 @@ enum { EAGER_AFTER_FILLING = 200 };
 // Pushes what is under the key. The events are empty unless that is a recording, whose user value
 // is its decoder.
 static nt_span push_recording(lua_State *L, int entry) {
-  push_recording_key(L);
-  lua_rawget(L, entry);
+  lua_rawgetp(L, entry, &RECORDING);
   return nt_recorded_events(L, -1);
 }
 
@@ -23,12 +22,15 @@ nt_span nt_untouched_events(lua_State *L, int entry) {
     return (nt_span){0};
   int top = lua_gettop(L);
   lua_pushnil(L);
-  bool may_be_lazy = lua_next(L, entry) && lua_isboolean(L, -2);
-  nt_span events = may_be_lazy ? nt_recorded_events(L, -1) : (nt_span){0};
-  lua_settop(L, top + (events.size > 0));
-  bool has_more_keys = events.size && lua_next(L, entry);
+  nt_span events = {0};
+  if (lua_next(L, entry) && lua_touserdata(L, -2) == &RECORDING) {
+    events = nt_recorded_events(L, -1);
+    lua_pop(L, 1);
+    if (lua_next(L, entry)) // a script has added a key with rawset
+      events = (nt_span){0};
+  }
   lua_settop(L, top);
-  return has_more_keys ? (nt_span){0} : events;
+  return events;
 }
 
 // With the recording on top.
@@ -48,9 +50,8 @@ static int fill(lua_State *L) {
   if (events.size) {
     nt_table_builder builder;
     start_building(L, &builder)->eager_entries = EAGER_AFTER_FILLING;
-    push_recording_key(L);
     lua_pushnil(L);
-    lua_rawset(L, 1);
+    lua_rawsetp(L, 1, &RECORDING);
     lua_pushvalue(L, 1);
     builder.lengths[++builder.emitter.depth] = -1;
     nt_replay_members(events, &builder.emitter);
@@ -99,9 +100,8 @@ static int next_entry(lua_State *L) {
     nt_replay(events, &builder.emitter);
   } else {
     lua_createtable(L, 0, 1);
-    push_recording_key(L);
-    lua_pushvalue(L, -3);
-    lua_rawset(L, -3);
+    lua_pushvalue(L, -2);
+    lua_rawsetp(L, -2, &RECORDING);
     lua_pushvalue(L, lua_upvalueindex(3));
     lua_setmetatable(L, -2);
   }

@@ -207,25 +207,30 @@ static int emit(lua_State *L) {
   return push_result(L, output, &faults);
 }
 
-// Arguments: the output and a function. Nothing is held across a call of that, so it may yield.
-static int emit_next_untouched(lua_State *L, int status, lua_KContext count) {
-  enum { OUTPUT = 1, NEXT_ITEM, ITEM };
+enum { OUTPUT = 1, NEXT_ITEM, ITEM };
+
+// False, with nothing written, unless the item is an untouched entry and the output takes it.
+static bool emit_if_untouched(lua_State *L) {
   nt_output *output = lua_touserdata(L, OUTPUT);
-  for (bool has_item = status == LUA_YIELD;; has_item = false, count++) {
-    if (!has_item) {
-      lua_settop(L, NEXT_ITEM);
-      lua_pushvalue(L, NEXT_ITEM);
-      lua_callk(L, 0, 1, count, emit_next_untouched);
-    }
-    nt_span events = nt_untouched_events(L, ITEM);
-    if (events.size == 0 || !is_usable(output) || !nt_sink_drain(&output->sink))
-      break;
-    size_t start = output->sink.buffer.size;
-    nt_replay(events, output->emitter);
-    if (nt_has_failed(&output->emitter->error)) {
-      output->sink.buffer.size = start;
-      break;
-    }
+  nt_span events = nt_untouched_events(L, ITEM);
+  if (events.size == 0 || !is_usable(output) || !nt_sink_drain(&output->sink))
+    return false;
+  size_t start = output->sink.buffer.size;
+  nt_replay(events, output->emitter);
+  if (!nt_has_failed(&output->emitter->error))
+    return true;
+  output->sink.buffer.size = start;
+  return false;
+}
+
+// Goes on once there is an item. A script may yield, so the count is the continuation's context.
+static int emit_from_item(lua_State *L, int status, lua_KContext count) {
+  (void)status;
+  while (emit_if_untouched(L)) {
+    count++;
+    lua_settop(L, NEXT_ITEM);
+    lua_pushvalue(L, NEXT_ITEM);
+    lua_callk(L, 0, 1, count, emit_from_item);
   }
   lua_pushinteger(L, (lua_Integer)count);
   lua_insert(L, ITEM);
@@ -239,7 +244,10 @@ static int emit_untouched(lua_State *L) {
   luaL_checktype(L, 2, LUA_TFUNCTION);
   emitter->depth = 0;
   emitter->after_item = false;
-  return emit_next_untouched(L, LUA_OK, 0);
+  lua_settop(L, NEXT_ITEM);
+  lua_pushvalue(L, NEXT_ITEM);
+  lua_callk(L, 0, 1, 0, emit_from_item);
+  return emit_from_item(L, LUA_OK, 0);
 }
 
 // put("block" | "mark" | "extra", data, bad, parity, word)

@@ -21,15 +21,20 @@ static nt_span take_run(nt_framer *framer, nt_span run, size_t count) {
   return run;
 }
 
+static size_t records_before_padding(const nt_frame *frame, nt_span bytes, size_t most) {
+  for (size_t i = 0; frame->pad != NT_NO_BYTE && i < most; i++)
+    if (bytes.data[i * frame->length] == frame->pad)
+      return i;
+  return most;
+}
+
 nt_span nt_take_fixed_run(nt_framer *framer) {
   const nt_frame *frame = &framer->frame;
   if (frame->kind != NT_FIXED)
     return NO_RUN;
   nt_span bytes = open_bytes(framer);
-  size_t count = nt_max(bytes.size / frame->length, 1) - 1;
-  for (size_t i = 0; frame->pad != NT_NO_BYTE && i < count; i++)
-    if (bytes.data[i * frame->length] == frame->pad)
-      count = i;
+  size_t all_but_last = nt_max(bytes.size / frame->length, 1) - 1;
+  size_t count = records_before_padding(frame, bytes, all_but_last);
   return take_run(framer, nt_slice(bytes, 0, count * frame->length), count);
 }
 

@@ -7,13 +7,16 @@ local columns = {}
 -- Enough to show what a kind of fault looks like. The rest are counted.
 local MOST_FAULTS_OF_A_KIND = 5
 
+local number_type = math.type
+
 -- Most cells of a long table are the same as the one above, so only a change costs any work.
 local function column_texts(rows, index, title)
   local texts, width = {}, #title
   local above, text = nil, ""
   for number = 1, #rows do
     local value = rows[number][index]
-    if value ~= above then
+    -- A float can equal an integer, and yet is spelt differently.
+    if value ~= above or number_type(value or "") ~= number_type(above or "") then
       above = value
       text = core.printable(tostring(value or ""))
       width = math.max(width, utf8.len(text))

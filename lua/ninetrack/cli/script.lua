@@ -62,9 +62,14 @@ end
 local function gather(given, ok, first, ...)
   if not ok then
     error(first, 0)
-  elseif select("#", ...) > 0 and (... ~= nil or select("#", ...) > 1) then
+  end
+  -- A lone nil after the first result, such as an absent error, does not make them several.
+  local later = select("#", ...)
+  if later > 1 or (later == 1 and ... ~= nil) then
     return without_gaps(table.pack(first, ...))
-  elseif first == given[1] and type(first) == "table" and #first == 0 then
+  end
+  local is_same_object = first == given[1] and type(first) == "table" and #first == 0
+  if is_same_object then
     return given
   end
   return first and as_entries(first) or nil

@@ -188,7 +188,7 @@ local function prefix_for(subject)
       return "nt." .. name .. "."
     end
   end
-  return type(subject) == "string" and subject or nil
+  return nil
 end
 
 -- With an object, the values that it has. With only the name of its kind, the names of all its fields.
@@ -224,20 +224,9 @@ local function explanations(catalogue, subject)
   return found
 end
 
----Explains a function, or lists what an object has and can do. A name such as "save" also works.
----@param subject? any
----@return string
-function help.about(subject)
-  local catalogue = help.catalogue()
-  local prefix = prefix_for(subject == "member" and "file" or subject)
-  local lines = prefix and overview(catalogue, prefix) or {}
-  local functions = explanations(catalogue, subject)
-  local is_class = prefix and prefix:find("[.:]$") and #lines > 0
-  if #functions > 0 and not is_class then
-    return table.concat(functions, "\n\n")
-  elseif #lines == 0 then
-    return "there is no help for that; try help(nt) or help(tape)"
-  end
+-- What an object, a kind of object or a group of functions has and can do.
+local function about_object(catalogue, prefix, subject)
+  local lines = overview(catalogue, prefix)
   local maker = type(subject) == "string" and catalogue["nt." .. subject]
   if maker then
     table.insert(lines, 1, explain("nt." .. subject, maker) .. "\n")
@@ -247,6 +236,26 @@ function help.about(subject)
     table.insert(lines, "More in " .. table.concat(group_names(), ", "))
   end
   return table.concat(lines, "\n")
+end
+
+---Explains a function, or lists what an object has and can do. A name such as "save" also works.
+---@param subject? any
+---@return string
+function help.about(subject)
+  local catalogue = help.catalogue()
+  local prefix = prefix_for(subject == "member" and "file" or subject)
+  if prefix then
+    return about_object(catalogue, prefix, subject)
+  end
+  local found = explanations(catalogue, subject)
+  if #found > 0 then
+    return table.concat(found, "\n\n")
+  end
+  found = type(subject) == "string" and overview(catalogue, subject) or {} -- the start of some names
+  if #found > 0 then
+    return table.concat(found, "\n")
+  end
+  return "there is no help for that; try help(nt) or help(tape)"
 end
 
 return help

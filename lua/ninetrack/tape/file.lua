@@ -297,8 +297,10 @@ function open_iterator(state, kind, reading, next_alike)
     return inside.lines(state, walk_iterator(state, reading.options, false), open_member_lines)
   elseif kind == "entries" and inside.applies_to(reading.profile) then
     return inside.entries((members_of(state, reading.options, false)), file.state_of)
+  elseif kind == "lines" then
+    return iterators.lines(state, reading, next_alike)
   end
-  return iterators[kind](state, reading, next_alike)
+  return iterators[kind](state, reading)
 end
 
 local function stream_of(self, kind, given, is_whole_tape)

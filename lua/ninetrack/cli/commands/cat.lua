@@ -3,6 +3,12 @@ local nt = require("ninetrack")
 
 -- tape:blocks() would give the labels too.
 local function save_data_blocks(tape, target, settings)
+  if target == io.stdout then -- file by file, so that a later failure does not take any back
+    for file in tape:files() do
+      file:blocks():save(target, settings)
+    end
+    return
+  end
   local output <close>, problem = nt.output(target, settings)
   if not output then
     error(problem, 0)

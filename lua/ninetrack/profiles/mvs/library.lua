@@ -17,9 +17,9 @@ local dataset = require("ninetrack.profiles.mvs.dataset")
 ---@field private is_open boolean
 ---@field private owner? ninetrack.mvs.Entry of the open member, or the one before it if it has none
 ---@field private address integer of the latest block
----@field private extent_due? integer|false where the open member's next block is, if it is on the same track
+---@field private extent_due? integer where the open member's next block is, if it is on the same track
 ---@field private place_due? integer
----@field private number_due? integer|false
+---@field private number_due? integer
 ---@field private track_bytes? integer on its track so far, if all of that has been seen
 local Library = {}
 Library.__index = Library
@@ -183,14 +183,8 @@ end
 ---@param number integer its record number on that track
 ---@param block string
 function Library:add(extent, place, number, block)
-  -- Most blocks simply follow the one before, on its track.
-  if
-    number == self.number_due
-    and place == self.place_due
-    and extent == self.extent_due
-    and block ~= ""
-    and not self.follows_gap
-  then
+  local is_next_on_track = number == self.number_due and place == self.place_due and extent == self.extent_due
+  if is_next_on_track and block ~= "" and not self.follows_gap then -- as most are
     self.number_due = number + 1
     self.address = self.address + 1
     self.track_bytes = self.track_bytes and self.track_bytes + #block
@@ -223,9 +217,12 @@ function Library:add(extent, place, number, block)
   else
     self.archive:add(block)
   end
-  self.extent_due = track and self.is_open and extent
+  self.extent_due = extent
   self.place_due = place
-  self.number_due = number > 0 and number + 1
+  self.number_due = nil
+  if track and self.is_open and number > 0 then
+    self.number_due = number + 1
+  end
 end
 
 ---Accounts for every name that has had no data.

@@ -150,7 +150,9 @@ function iterators.lines(file, reading, next_member)
     note_not_text(file.reels, reading.profile, reader)
   end
   if not own_text and not reading.frame.split then
-    reader.next_member = not reading.text and next_member or nil
+    if not reading.text then
+      reader.next_member = next_member
+    end
     return iterator_on(reader, reader:iterator(decoder), { lines = { decoder = decoder } })
   end
   local next_record = record_function(reading, reader, context)
