@@ -190,7 +190,11 @@ local function compare(name, kind, size, check_size, ours, theirs, agree)
     our_time, memory = math.min(our_time, seconds), math.max(memory, megabytes)
     their_time = math.min(their_time, (measure((theirs:gsub("@", path)))))
   end
-  print(("%-12s %8.3f %8.3f %7.1fx %8.1f"):format(name, our_time, their_time, their_time / our_time, memory))
+  local ratio = ("%.1fx as fast"):format(their_time / our_time)
+  if our_time > their_time then
+    ratio = ("%.1fx as long"):format(our_time / their_time)
+  end
+  print(("%-12s %8.3f %8.3f %14s %8.1f"):format(name, our_time, their_time, ratio, memory))
 end
 
 local function grow(name, kind, size, ours)
@@ -209,7 +213,7 @@ shell(("cc -O2 spec/bench/baselines/segy.c -lsegyio -o %s/segy"):format(folder))
 shell(("cobc -x -O2 -I spec/bench/baselines spec/bench/baselines/ledger.cob -o %s/ledger"):format(folder))
 io.stdout:setvbuf("line")
 print(
-  ("vector path: %s\n%-12s %8s %8s %8s %8s"):format(
+  ("vector path: %s\n%-12s %8s %8s %14s %8s"):format(
     require("ninetrack.core").vector_path,
     "job",
     "ours, s",

@@ -182,9 +182,8 @@ local function prefix_for(subject)
     end
   end
   for name, member in pairs(nt) do
-    if
-      type(member) == "table" and (rawequal(member, subject) or subject == "nt." .. name or subject == name)
-    then
+    local is_group = type(member) == "table" and member ~= nt.null
+    if is_group and (rawequal(member, subject) or subject == "nt." .. name or subject == name) then
       return "nt." .. name .. "."
     end
   end
