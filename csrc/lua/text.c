@@ -110,22 +110,44 @@ static const byte_set *as_byte_set(lua_State *L, int index) {
   return latest;
 }
 
+// The sum of each byte's weight, which is 0, 1 or 2. False if one has the weight 0x80 instead.
+static bool add_weights(nt_span bytes, const uint8_t weights[256], size_t *sum) {
+  enum { STRETCH = 960, PART = 96 }; // whole vectors; a part is few enough to add up in a byte
+  uint8_t found[STRETCH];
+  for (size_t size; bytes.size; bytes = nt_after(bytes, size)) {
+    size = nt_min(bytes.size, STRETCH);
+    if (!nt_vector()->translate(weights, bytes.data, found, size))
+      return false;
+    size_t at = 0;
+    for (; at + PART <= size; at += PART) {
+      uint8_t in_part = 0;
+      for (size_t i = 0; i < PART; i++)
+        in_part = (uint8_t)(in_part + found[at + i]);
+      *sum += in_part;
+    }
+    for (; at < size; at++)
+      *sum += found[at];
+  }
+  return true;
+}
+
 // count_bytes(bytes, set): how many of the bytes are in the set.
 static int count_bytes(lua_State *L) {
-  enum { STRETCH = 192 }; // whole vectors, and few enough to count in a byte
   nt_span bytes = nt_check_span(L, 1);
-  const uint8_t *has = as_byte_set(L, 2)->has;
   size_t count = 0;
-  for (size_t size; bytes.size; bytes = nt_after(bytes, size)) {
-    uint8_t marks[STRETCH] = {0}, in_stretch = 0;
-    size = nt_min(bytes.size, STRETCH);
-    nt_vector()->translate(has, bytes.data, marks, size);
-    for (size_t i = 0; i < STRETCH; i++)
-      in_stretch = (uint8_t)(in_stretch + marks[i]);
-    count += in_stretch;
-  }
+  add_weights(bytes, as_byte_set(L, 2)->has, &count);
   lua_pushinteger(L, (lua_Integer)count);
   return 1;
+}
+
+// weigh(bytes, a string of 256 weights): their sum, or nothing if a byte has the weight 0x80.
+static int weigh(lua_State *L) {
+  nt_span bytes = nt_check_span(L, 1), weights = nt_check_span(L, 2);
+  luaL_argcheck(L, weights.size == 256, 2, "256 weights expected");
+  size_t sum = 0;
+  bool is_allowed = add_weights(bytes, weights.data, &sum);
+  lua_pushinteger(L, (lua_Integer)sum);
+  return is_allowed;
 }
 
 // holds_any(blocks, set): whether any of the strings has any of a few bytes.
@@ -189,6 +211,7 @@ void nt_bind_text(lua_State *L) {
                                        {"printable", printable},
                                        {"split", split},
                                        {"split_for_output", split_for_output},
+                                       {"weigh", weigh},
                                        {"holds_any", holds_any},
                                        {"histogram", histogram},
                                        {"periodicity", periodicity},

@@ -243,7 +243,7 @@ if #arg == 1 or wanted.scale then
     ("\n%-12s %8s %6s %6s %12s %6s %6s"):format("job", "tenth, s", "MB", "piped", "whole, s", "MB", "piped")
   )
   for _, job in ipairs(JOBS) do
-    if job[3] > 0 then
+    if job[3] > 0 and job[2] ~= "files" then -- those have a row of their own
       grow(job[1], job[2], job[3], job[5])
     end
   end

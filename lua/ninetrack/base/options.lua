@@ -1,4 +1,5 @@
 -- Checks the tables of options that users pass, so that a misspelt one never goes unnoticed.
+local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local tables = require("ninetrack.base.tables")
 
@@ -93,22 +94,23 @@ end
 ---@param rules table<string, ninetrack.Rule>
 ---@return table
 function options.check(given, rules)
-  local copy = {}
   if given == nil then
+    return {}
+  end
+  local copy = core.copy_if_typed(given, rules)
+  if copy then
     return copy
   end
   options.expect(given, "table", "the options")
   for key, value in pairs(given) do
-    local rule = rules[key]
-    if not rule then
+    if not rules[key] then
       local known = table.concat(tables.sorted_keys(rules), ", ")
       fault.misuse("unknown option '%s'; the options here are %s", tostring(key), known)
-    elseif rule ~= type(value) and rule ~= number_type(value) and not obeys(value, rule) then
-      options.expect(value, rule, "the option " .. key)
+    elseif not obeys(value, rules[key]) then
+      options.expect(value, rules[key], "the option " .. key)
     end
-    copy[key] = value
   end
-  return copy
+  return tables.merge(given)
 end
 
 local DEFAULT_LIMITS = {

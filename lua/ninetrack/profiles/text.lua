@@ -8,6 +8,9 @@ local LEAST_TEXT_SHARE = 0.85
 
 local function detect(sample)
   local share = sample.text_share
+  if share == 1 then
+    return TEXT_SCORE, "100% of the bytes are text"
+  end
   local score = share >= LEAST_TEXT_SHARE and TEXT_SCORE or OTHER_SCORE
   return score, ("%d%% of the bytes are text"):format(math.floor(100 * share))
 end

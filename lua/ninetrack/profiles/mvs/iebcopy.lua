@@ -21,7 +21,7 @@ local KEY_SIZE, DIRECTORY_BLOCK_SIZE = 8, 256
 
 local EXTENTS_SIZE = records.EXTENTS_SIZE
 
-local sub, unpack = string.sub, string.unpack
+local byte, sub, unpack = string.byte, string.sub, string.unpack
 
 ---@class ninetrack.mvs.Unload
 ---@field archive ninetrack.Archive
@@ -113,8 +113,10 @@ local function read_members(unload, record, at)
   local library, skipped = unload.library, unload.skipped
   local last = #record
   while at + ITEM_SIZE - 1 <= last do
-    local flags, extent, place, number, key_size, size, start = unpack(ITEM, record, at)
-    at = start + key_size + size
+    -- The fields of ITEM. This runs for every block, and string.unpack takes three times as long.
+    local flags, extent, _, _, c1, c2, h1, h2, number, key_size, s1, s2 = byte(record, at, at + ITEM_SIZE - 1)
+    local place, start = c1 << 24 | c2 << 16 | h1 << 8 | h2, at + ITEM_SIZE
+    at = start + key_size + (s1 << 8 | s2)
     if flags & skipped == 0 then
       if number == 0 and library.is_in_sequence then -- a track's data starts at record 1
         at = start - ITEM_SIZE

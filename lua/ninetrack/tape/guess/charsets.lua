@@ -68,29 +68,48 @@ local function is_utf8(bytes)
   return length ~= nil or (bad_at > #bytes - 3 and #bytes > 1000)
 end
 
-local families
+local FORBIDDEN, AGAINST, NEUTRAL, FOR = "\x80", "\0", "\1", "\2"
+
+-- How each byte speaks for one family rather than the other.
+local function weights_of(name, other_name)
+  local set = charset.get(name)
+  local printable, common = alphabet_of(set, PRINTABLE), alphabet_of(set, COMMON)
+  local common_in_other = alphabet_of(charset.get(other_name), COMMON)
+  local weights = {}
+  for code = 0, 255 do
+    local byte = string.char(code)
+    local is_ours, is_theirs = common:find(byte, 1, true), common_in_other:find(byte, 1, true)
+    local weight = NEUTRAL
+    if not printable:find(byte, 1, true) then
+      weight = FORBIDDEN
+    elseif is_ours and not is_theirs then
+      weight = FOR
+    elseif is_theirs and not is_ours then
+      weight = AGAINST
+    end
+    weights[code + 1] = weight
+  end
+  return table.concat(weights)
+end
+
+local ascii_weights, ebcdic_weights
 
 -- The families are ranked in whole percents, so a smaller lead could be a tie.
 local CLEAR_LEAD = 0.02
 
 ---The family in which every byte is printable, if that clearly comes first in the ranking.
----@param payload ninetrack.Payload
+---@param bytes string
 ---@return "ascii"|"cp037"|nil
-function charsets.plain_family(payload)
-  families = families
-    or {
-      ascii = alphabet_of(charset.get("ascii"), PRINTABLE),
-      common_ascii = alphabet_of(charset.get("ascii"), COMMON),
-      ebcdic = alphabet_of(charset.get("cp037"), PRINTABLE),
-      common_ebcdic = alphabet_of(charset.get("cp037"), COMMON),
-    }
-  local counts, size = payload.counts, #payload.bytes
-  local lead = counts:count(families.common_ascii) - counts:count(families.common_ebcdic)
-  if lead > CLEAR_LEAD * size then
-    return counts:count(families.ascii) == size and "ascii" or nil
-  elseif lead < -CLEAR_LEAD * size then
-    -- Letters of EBCDIC can pass for UTF-8, whose high bytes then count towards ASCII's score.
-    return counts:count(families.ebcdic) == size and not is_utf8(payload.bytes) and "cp037" or nil
+function charsets.plain_family(bytes)
+  ascii_weights = ascii_weights or weights_of("ascii", "cp037")
+  ebcdic_weights = ebcdic_weights or weights_of("cp037", "ascii")
+  local clear_sum = (1 + CLEAR_LEAD) * #bytes
+  if (core.weigh(bytes, ascii_weights) or 0) > clear_sum then
+    return "ascii"
+  end
+  -- Letters of EBCDIC can pass for UTF-8, whose high bytes then count towards ASCII's score.
+  if (core.weigh(bytes, ebcdic_weights) or 0) > clear_sum and not is_utf8(bytes) then
+    return "cp037"
   end
   return nil
 end

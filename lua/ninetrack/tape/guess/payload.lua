@@ -63,7 +63,7 @@ end
 -- Zeros fill a block out after its last line, or the last block after the end of the text.
 local function without_fill(sample)
   local blocks = sample.is_raw and { sample.bytes } or sample.blocks
-  local pieces = {}
+  local pieces = { blocks[1] }
   for i, block in ipairs(blocks) do
     pieces[i] = block
     if block:sub(-#SHORTEST_FILL) == SHORTEST_FILL then
@@ -77,6 +77,16 @@ local function without_fill(sample)
   return pieces
 end
 
+local Payload = {}
+
+-- Plain text is recognised without the counts, so they wait until they are asked for.
+function Payload:__index(key)
+  if key == "counts" then
+    self.counts = core.histogram(self.bytes)
+    return self.counts
+  end
+end
+
 local function from_pieces(pieces)
   local count, size = 0, 0
   while count < #pieces and size < BYTES_TO_WEIGH do
@@ -87,7 +97,7 @@ local function from_pieces(pieces)
   if #bytes > BYTES_TO_WEIGH then
     bytes = bytes:sub(1, BYTES_TO_WEIGH)
   end
-  return { bytes = bytes, counts = core.histogram(bytes) }
+  return setmetatable({ bytes = bytes }, Payload)
 end
 
 local payload = {}

@@ -11,9 +11,11 @@ local function has_settled_records(sample, name)
   if sample.recfm and sample.recfm ~= "LINES" then
     return true
   end
-  local counts = sample.payload.counts
-  local line_feeds = counts:count("\n")
-  return name == "ascii" and line_feeds > 0 and counts:count("\r") <= line_feeds
+  local payload = sample.payload
+  if name ~= "ascii" or not payload.bytes:find("\n", 1, true) then
+    return false
+  end
+  return not payload.bytes:find("\r", 1, true) or payload.counts:count("\r") <= payload.counts:count("\n")
 end
 
 -- A tape's file may hold anything after a start that looks like text, so all of it must be seen.
@@ -34,7 +36,7 @@ function plain_text.set_of(sample)
   if not may_be_judged(sample) then
     return false
   end
-  local name = charsets.plain_family(sample.payload)
+  local name = charsets.plain_family(sample.payload.bytes)
   if not name or not has_settled_records(sample, name) then
     return false
   elseif name == "cp037" and code_page.has_brackets(sample.more_blocks) then
