@@ -19,6 +19,8 @@ local HELP_WIDTH = 100
 
 -- With Lua's own 20, what is made between two collections does not fit the processor's cache.
 local YOUNG_PERCENT = 5
+-- With its own 100, the blocks of an archive set off a full collection every few dozen members.
+local OLD_GROWTH_PERCENT = 200
 
 local function load_command(name)
   return (require("ninetrack.cli.commands." .. name))
@@ -105,7 +107,7 @@ local function run(argv, session)
   session.own_profile = profile_file_in(argv)
   session.installed = nt.installed(session.own_profile)
   local args = build_parser(session.installed, command_named(argv[1])):parse(argv)
-  collectgarbage("generational", YOUNG_PERCENT)
+  collectgarbage("generational", YOUNG_PERCENT, OLD_GROWTH_PERCENT)
   load_command(args.command).run(args, session)
 end
 
