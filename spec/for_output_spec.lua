@@ -107,6 +107,60 @@ describe("nt.kit.directory", function()
   end)
 end)
 
+describe("nt.kit.term_splitter", function()
+  local Term = nt.shape({ "name", "group", "labels" })
+  local split = nt.kit.term_splitter(";:,", Term)
+
+  it("gives the terms of all the texts, and then their labels", function()
+    local list, labels, terms, groups = split({ "HEAT ; WATER : M1 , Q2", "ICE:" }, { 0, 7 })
+    assert.same({
+      { name = "HEAT ", group = 0, labels = {} },
+      { name = "WATER", group = 0, labels = { "M1", "Q2" } },
+      { name = "ICE", group = 7, labels = { "" } },
+    }, list)
+    assert.equal(Term, getmetatable(list[1]))
+    assert.same({ "M1", "Q2", "" }, labels)
+    assert.same({ "WATER", "WATER", "ICE" }, terms)
+    assert.same({ 0, 0, 7 }, groups)
+  end)
+
+  it("writes the same for an output, even if a text is not UTF-8", function()
+    for _, text in ipairs({ "", ";", "A:1:2,;B", 'caf\u{E9}:"M"', "caf\xE9:M" }) do
+      local tables, recording = split({ text }, { 1 }), split({ text }, { 1 }, true)
+      assert.equal(nt.json({ terms = tables }), nt.json({ terms = recording }))
+    end
+  end)
+
+  it("refuses wrong arguments", function()
+    assert.matches("three marks", support.failure(nt.kit.term_splitter, ";:", Term))
+    assert.matches("three keys", support.failure(nt.kit.term_splitter, ";:,", nt.shape({ "name" })))
+    assert.matches("strings expected", support.failure(split, { 1 }, { 1 }))
+    assert.matches("an integer for each text", support.failure(split, { "A" }, {}))
+  end)
+end)
+
+describe("EDB descriptors", function()
+  local function descriptors_of(values)
+    local entry = nt.edb.entry("N", "J", "A", { { tag = "801", values = values } })
+    return entry.descriptors, entry.headings
+  end
+
+  -- A colon that no label follows sends the whole entry through the grammar.
+  it("are the same when cut in C as by the grammar", function()
+    local pieces = { "HEAT", "A B", " ", " ", ":", ":", ",", "M", "M1", "Q1", "Q01", "D", "7" }
+    math.randomseed(1)
+    for _ = 1, 3000 do
+      local text = table.concat(support.list(math.random(0, 6), function()
+        return pieces[math.random(#pieces)]
+      end))
+      local alone, headings = descriptors_of({ text, "ICE:M1,Q1" })
+      local by_grammar, expected_headings = descriptors_of({ text, "ICE:M1,Q1", "RATIO 1:2" })
+      assert.same(by_grammar[1], alone[1])
+      assert.same(expected_headings, headings)
+    end
+  end)
+end)
+
 describe("a table's keys", function()
   it("keep their order, whether they are few or many, short or long", function()
     local long = ("k"):rep(60)

@@ -54,3 +54,7 @@ static inline bool nt_is_ascii(nt_span bytes) {
     seen |= nt_load_word(bytes.data + at);
   return !(seen & NT_EACH_BYTE(0x80));
 }
+
+static inline bool nt_is_utf8(nt_span bytes) {
+  return nt_is_ascii(bytes) || nt_utf8_prefix(bytes) == bytes.size;
+}

@@ -40,6 +40,7 @@ void nt_bind_charset(lua_State *L);
 void nt_bind_decoder(lua_State *L);
 void nt_bind_iso2709(lua_State *L);
 void nt_bind_fields(lua_State *L);
+void nt_bind_terms(lua_State *L);
 void nt_bind_options(lua_State *L);
 void nt_bind_directory(lua_State *L);
 void nt_bind_plan(lua_State *L);

@@ -26,19 +26,17 @@ static void push_keys(lua_State *L) {
   luaL_argcheck(L, has_keys, SHAPE, "a shape of two keys expected");
 }
 
-static bool is_utf8(nt_span text) { return nt_is_ascii(text) || nt_utf8_prefix(text) == text.size; }
-
 // False unless every name and text is a string that an output can take as it is.
 static bool emit_fields(lua_State *L, nt_emitter *emitter, uint8_t separator) {
   nt_span name_key = nt_check_span(L, NAME_KEY), values_key = nt_check_span(L, VALUES_KEY);
-  if (!is_utf8(name_key) || !is_utf8(values_key) || separator > 0x7F)
+  if (!nt_is_utf8(name_key) || !nt_is_utf8(values_key) || separator > 0x7F)
     return false;
   emitter->open(emitter, NULL, NT_LIST);
   for (lua_Integer i = 1; lua_rawgeti(L, NAMES, i) != LUA_TNIL; i++) {
     if (lua_type(L, -1) != LUA_TSTRING || lua_rawgeti(L, TEXTS, i) != LUA_TSTRING)
       return false;
     nt_span name = nt_check_span(L, -2), text = nt_check_span(L, -1);
-    if (!is_utf8(name) || !is_utf8(text))
+    if (!nt_is_utf8(name) || !nt_is_utf8(text))
       return false;
     emitter->open(emitter, NULL, NT_UNSHAPED);
     nt_emit_text(emitter, &name_key, name);

@@ -20,12 +20,21 @@ static void reshape(nt_emitter *emitter, int shape) {
     lua_pop(builder->L, 1);
 }
 
+// Shape 1 is a whole entry, and the later ones are its parts.
+static int likely_keys(int shape) {
+  if (shape == NT_LIST)
+    return 0;
+  if (shape == NT_UNSHAPED)
+    return 1;
+  return shape == 1 ? 8 : 4;
+}
+
 static void open_table(nt_emitter *emitter, const nt_span *key, int shape) {
   nt_table_builder *builder = (nt_table_builder *)emitter;
   luaL_checkstack(builder->L, 6, NULL);
   if (key)
     nt_push_span(builder->L, *key);
-  lua_createtable(builder->L, 0, shape == 1 ? 8 : shape != NT_LIST);
+  lua_createtable(builder->L, 0, likely_keys(shape));
   if (shape != NT_LIST)
     reshape(emitter, shape);
   builder->lengths[++emitter->depth] = shape == NT_LIST ? 0 : -1;

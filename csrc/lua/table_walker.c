@@ -32,7 +32,7 @@ static nt_span span_at(lua_State *L, int index) {
 static bool stopped(const walker *w) { return w->needs_lua || nt_has_failed(&w->emitter->error); }
 
 static nt_span as_text(walker *w, nt_span bytes) {
-  if (nt_is_ascii(bytes) || nt_utf8_prefix(bytes) == bytes.size)
+  if (nt_is_utf8(bytes))
     return bytes;
   nt_report(w->emitter->faults, NT_NOTE, "not-text",
             "a string that is not UTF-8 is written as hex");

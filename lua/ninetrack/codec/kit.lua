@@ -97,11 +97,22 @@ function kit.split_fields(names, texts, separator, shape, is_for_output)
   return core.split_fields(names, texts, separator, shape, is_for_output)
 end
 
+-- Where C looks for the metatable of a list's items.
+local ITEM_SHAPE = 2
+
+---A function that splits texts into terms, each of which may have labels, as in "HEAT;WATER:M1,Q2".
+---It takes texts and an integer for each, their group. It returns the terms; then every label, with
+---its term and group, in three lists.
+---@param marks string the bytes between terms, before labels and between labels
+---@param shape table gives the keys of a term, its group and its labels
+---@return fun(texts: string[], groups: integer[], is_for_output?: boolean): table[], string[], string[], integer[]
+function kit.term_splitter(marks, shape)
+  options.expect(shape, "table", "the terms' shape")
+  return core.term_splitter(marks, { keys = tables.append({}, shape.__form or {}), [ITEM_SHAPE] = shape })
+end
+
 local DIRECTORY_PARTS = { tag_size = "size", number_size = "size", kinds = "table", shape = "table" }
 local KIND_PARTS = { name = "string", charset = "table", inline = "size" }
-
--- Where the C reader looks for the elements' metatable.
-local ELEMENT_SHAPE = 2
 
 ---A reader, in C, of elements that a directory lists by tag, kind, size and position.
 ---@param given {tag_size: integer, number_size: integer, kinds: table<integer, table>, shape: table}
@@ -117,7 +128,7 @@ function kit.directory(given)
     parts.kinds[byte] = kind
   end
   parts.keys = tables.append({}, parts.shape.__form)
-  parts[ELEMENT_SHAPE] = parts.shape
+  parts[ITEM_SHAPE] = parts.shape
   return core.directory(parts)
 end
 

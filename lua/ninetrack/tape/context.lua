@@ -142,7 +142,13 @@ end
 ---Where the current record is, and how many blocks it lies in.
 ---@return ninetrack.Place, integer
 function Context:place()
-  return self.reader:place(), self.reader.cursor:block_span()
+  return self.reader:place(), self:block_span()
+end
+
+---How many blocks the current record lies in.
+---@return integer
+function Context:block_span()
+  return self.reader.cursor:block_span()
 end
 
 ---A function that gives the current record's place as three integers, cheaply enough for every record.

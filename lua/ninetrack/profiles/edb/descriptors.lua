@@ -4,7 +4,7 @@
 -- Each field 802 is a split, a group of terms for one topic. Those of field 801 are general.
 local lpeg = require("lpeg")
 local nt = require("ninetrack")
-local read = require("ninetrack.profiles.edb.values")
+local standard = require("ninetrack.profiles.edb.standard")
 
 local descriptors = {}
 
@@ -15,12 +15,14 @@ local GENERAL <const> = 0 -- the split of a general term
 local Descriptor = nt.shape({ "term", "split", "labels" })
 local Heading = nt.shape({ "heading", "qualifiers" })
 
+local LABEL = lpeg.S("MQATSXD") * lpeg.R("09") ^ 0
+
 -- A colon or blank belongs to the term unless nothing but labels follows it, as in "RATIO 1:2".
 local function descriptor_grammar()
   local any = lpeg.P(1)
   local end_of_text = lpeg.P(-1)
   local blanks = lpeg.P(" ") ^ 0
-  local label = lpeg.C(lpeg.S("MQATSXD") * lpeg.R("09") ^ 0) * blanks
+  local label = lpeg.C(LABEL) * blanks
   local labels = blanks * ":" * blanks * lpeg.Ct(label * ("," * blanks * label) ^ 0) * end_of_text
   local no_labels = lpeg.Ct("")
   local word = (any - lpeg.S(": ")) ^ 1
@@ -30,155 +32,117 @@ end
 
 local TERM_AND_LABELS = descriptor_grammar()
 
-local BLANK = string.byte(" ")
-local QUALIFIER = string.byte("Q")
 -- A, T, S and X mark headings for special indexes, and count as M.
-local IS_HEADING = {}
-for _, letter in ipairs({ "M", "A", "T", "S", "X" }) do
-  IS_HEADING[letter:byte()] = true
-end
+local IS_HEADING = { M = true, A = true, T = true, S = true, X = true }
 
 -- Indexers use few labels, so each is worked out once. The bounds keep a damaged tape from filling memory.
-local MOST_CACHED, LONGEST_CACHED = 4000, 100
-local MOST_COPIED = 100 -- labels, through the stack
+local MOST_KEPT, LONGEST_KEPT = 1000, 10
+local kept = 0
 
-local function cache_of(work_out)
-  local count = 0
-  return setmetatable({}, {
-    __index = function(cache, key)
-      local result = work_out(key)
-      if count < MOST_CACHED and #key <= LONGEST_CACHED then
-        cache[key] = result
-        count = count + 1
-      end
-      return result
-    end,
-  })
-end
-
--- The labels in what follows a term, from its colon on; false if that is not only labels.
-local LABELS_OF_ENDING = cache_of(function(ending)
-  local term, labels = TERM_AND_LABELS:match(ending)
-  return term == "" and #labels <= MOST_COPIED and labels
-end)
-
-local MEANING_OF_LABEL = cache_of(function(label)
-  local letter = label:byte()
-  return {
-    is_heading = IS_HEADING[letter],
-    is_qualifier = letter == QUALIFIER,
-    number = tonumber(label:sub(2)),
-  }
-end)
-
-local byte, find, sub, unpack = string.byte, string.find, string.sub, table.unpack
-
--- Nearly every descriptor is a bare term, or one with labels right after it. These need no grammar.
-local function parse(text)
-  if byte(text) ~= BLANK then
-    local colon = find(text, ":", 1, true)
-    if not colon then
-      return text, {}
+-- Nil for what is not a label.
+local MEANING_OF_LABEL = setmetatable({}, {
+  __index = function(meanings, label)
+    if LABEL:match(label) ~= #label + 1 then
+      return nil
     end
-    local labels = LABELS_OF_ENDING[sub(text, colon)]
-    if labels and byte(text, colon - 1) ~= BLANK then
-      return sub(text, 1, colon - 1), { unpack(labels) }
+    local letter, number = label:sub(1, 1), tonumber(label:sub(2))
+    local meaning = { is_heading = IS_HEADING[letter], number = number, qualifies = letter == "Q" and number }
+    if kept < MOST_KEPT and #label <= LONGEST_KEPT then
+      meanings[label] = meaning
+      kept = kept + 1
+    end
+    return meaning
+  end,
+})
+
+-- This cuts at every descriptor's first colon. The grammar agrees if all that it cuts off are labels.
+local parse_quickly = nt.kit.term_splitter(standard.VALUE_SEPARATOR .. ":,", Descriptor)
+
+local function are_all_labels(labels)
+  for i = 1, #labels do
+    if not MEANING_OF_LABEL[labels[i]] then
+      return false
     end
   end
-  return TERM_AND_LABELS:match(text)
+  return true
 end
 
-local function new_descriptor(text, split)
-  local term, labels = parse(text)
-  return setmetatable({ term = term, split = split, labels = labels }, Descriptor)
-end
-
--- Terms come from a thesaurus, so the common ones recur all through a tape.
-local SHARED_GENERAL = cache_of(function(text)
-  return new_descriptor(text, GENERAL)
-end)
-
-local function parse_all(texts, split, shared)
-  local list = read.list(texts) -- a copy has the right size at once
-  for i = 1, #list do
-    list[i] = shared and shared[list[i]] or new_descriptor(list[i], split)
-  end
-  return list
-end
-
----The descriptors in an entry's fields. Splits are numbered from 1.
----@param fields {tag: string, values: string[]}[]
----@param may_share? boolean nothing will change them, so entries can have the same tables
----@return {term: string, split: integer, labels: string[]}[]
-function descriptors.of_fields(fields, may_share)
-  local all
-  local splits = 0
-  for i = 1, #fields do
-    local tag, list = fields[i].tag, nil
-    if tag == GENERAL_TAG then
-      list = parse_all(fields[i].values, GENERAL, may_share and SHARED_GENERAL)
-    elseif tag == SPLIT_TAG then
-      splits = splits + 1
-      list = parse_all(fields[i].values, splits)
-    end
-    if list then
-      all = all and nt.kit.append(all, list) or list
-    end
-  end
-  return all or {}
-end
-
--- The descriptors that each number makes qualifiers.
-local function qualifiers_by_number(list)
-  local by_number = {}
-  for i = 1, #list do
-    local labels = list[i].labels
-    for n = 1, #labels do
-      local meaning = MEANING_OF_LABEL[labels[n]]
-      if meaning.is_qualifier and meaning.number then
-        local others = by_number[meaning.number]
-        if others then
-          others[#others + 1] = list[i]
-        else
-          by_number[meaning.number] = { list[i] }
-        end
+-- Gives what parse_quickly does: the descriptors, then every label, its term and its split.
+local function parse_by_grammar(texts, splits_of_texts)
+  local list, labels, terms, splits = {}, {}, {}, {}
+  for i, text in ipairs(texts) do
+    local split = splits_of_texts[i]
+    for _, value in ipairs(nt.split(text, standard.VALUE_SEPARATOR)) do
+      local term, own_labels = TERM_AND_LABELS:match(value)
+      table.insert(list, setmetatable({ term = term, split = split, labels = own_labels }, Descriptor))
+      for _, label in ipairs(own_labels) do
+        table.insert(labels, label)
+        table.insert(terms, term)
+        table.insert(splits, split)
       end
     end
   end
-  return by_number
+  return list, labels, terms, splits
 end
 
-local NONE = {}
-
--- A split's terms go only with each other and the general ones.
-local function heading_of(descriptor, candidates)
-  local split = descriptor.split
-  local qualifiers = {}
-  for i = 1, #candidates do
-    local candidate = candidates[i]
-    if split == GENERAL or candidate.split == GENERAL or candidate.split == split then
-      qualifiers[#qualifiers + 1] = candidate.term
+-- Qualifiers may come before or after their heading. A split's go only with its own and the general terms.
+local function qualifiers_of(heading, labels, terms, splits)
+  local number, split = MEANING_OF_LABEL[labels[heading]].number, splits[heading]
+  local qualifiers, count = { nil, nil }, 0 -- with room for the usual number
+  for i = 1, #labels do
+    local is_in_reach = split == GENERAL or splits[i] == GENERAL or splits[i] == split
+    if number and is_in_reach and MEANING_OF_LABEL[labels[i]].qualifies == number then
+      count = count + 1
+      qualifiers[count] = terms[i]
     end
   end
-  return setmetatable({ heading = descriptor.term, qualifiers = qualifiers }, Heading)
+  return qualifiers
 end
 
----Each heading with its qualifiers, which may come before or after it.
----@param list table[] descriptors
----@return {heading: string, qualifiers: string[]}[]
-function descriptors.headings(list)
-  local by_number = qualifiers_by_number(list)
-  local headings = {}
-  for i = 1, #list do
-    local labels = list[i].labels
-    for n = 1, #labels do
-      local meaning = MEANING_OF_LABEL[labels[n]]
-      if meaning.is_heading then
-        headings[#headings + 1] = heading_of(list[i], by_number[meaning.number] or NONE)
-      end
+local function headings_of(labels, terms, splits)
+  local headings, count = { nil, nil }, 0
+  for i = 1, #labels do
+    if MEANING_OF_LABEL[labels[i]].is_heading then
+      local heading = { heading = terms[i], qualifiers = qualifiers_of(i, labels, terms, splits) }
+      count = count + 1
+      headings[count] = setmetatable(heading, Heading)
     end
   end
   return headings
+end
+
+-- The texts of the fields 801 and 802, and their splits, which are numbered from 1.
+local function descriptor_fields(tags, texts)
+  local found, splits, count = { nil }, { nil }, 0
+  local latest_split = 0
+  for i = 1, #tags do
+    local tag = tags[i]
+    if tag == GENERAL_TAG or tag == SPLIT_TAG then
+      count = count + 1
+      found[count] = texts[i]
+      splits[count] = GENERAL
+      if tag == SPLIT_TAG then
+        latest_split = latest_split + 1
+        splits[count] = latest_split
+      end
+    end
+  end
+  return found, splits
+end
+
+---The descriptors in an entry's fields, and its headings.
+---@param tags string[]
+---@param texts string[] of the fields
+---@param is_for_output? boolean
+---@return {term: string, split: integer, labels: string[]}[]
+---@return {heading: string, qualifiers: string[]}[]
+function descriptors.read(tags, texts, is_for_output)
+  local found, splits_of_found = descriptor_fields(tags, texts)
+  local list, labels, terms, splits = parse_quickly(found, splits_of_found, is_for_output)
+  if not are_all_labels(labels) then
+    list, labels, terms, splits = parse_by_grammar(found, splits_of_found)
+  end
+  return list, headings_of(labels, terms, splits)
 end
 
 return descriptors

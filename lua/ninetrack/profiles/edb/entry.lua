@@ -1,61 +1,65 @@
 -- Entries of the DOE Energy Data Base, apart from how they lie on tape.
 local codes = require("ninetrack.profiles.edb.codes")
 local descriptors = require("ninetrack.profiles.edb.descriptors")
+local elements = require("ninetrack.profiles.edb.tags")
 local nt = require("ninetrack")
 local sheet = require("ninetrack.profiles.edb.sheet")
-local tags = require("ninetrack.profiles.edb.tags")
+local standard = require("ninetrack.profiles.edb.standard")
 
 local edb = {}
 
-local append, is_list = nt.kit.append, nt.kit.is_list
-local ELEMENT_OF_TAG = tags.BY_TAG
+local append, is_list, split_fields = nt.kit.append, nt.kit.is_list, nt.kit.split_fields
+local ELEMENT_OF_TAG = elements.BY_TAG
+local VALUE_SEPARATOR = standard.VALUE_SEPARATOR
 
 local KEYS = { "status", "status_name", "type", "type_name", "level", "level_name" }
-append(KEYS, tags.KEYS)
+append(KEYS, elements.KEYS)
 append(KEYS, { "descriptors", "headings", "fields" })
-local Entry = nt.shape(KEYS, { types = tags.TYPES, sheet = sheet.row })
+local Entry = nt.shape(KEYS, { types = elements.TYPES, sheet = sheet.row })
+local Field = nt.shape({ "tag", "values" })
 
 -- A repeated tag adds to the values of the first.
-local function add_repeated_elements(entry, fields, keys)
-  local values_of_element = {}
-  for _, field in ipairs(fields) do
-    local element = ELEMENT_OF_TAG[field.tag]
-    if element and keys[element.key] then
-      values_of_element[element] = append(values_of_element[element] or {}, field.values)
+local function add_repeated_elements(entry, tags, texts, is_repeated)
+  local texts_of_tag = {}
+  for i, tag in ipairs(tags) do
+    if is_repeated[tag] then
+      texts_of_tag[tag] = texts_of_tag[tag] or {}
+      table.insert(texts_of_tag[tag], texts[i])
     end
   end
-  for element, values in pairs(values_of_element) do
-    entry[element.key] = element.read(values)
+  for tag, parts in pairs(texts_of_tag) do
+    local element = ELEMENT_OF_TAG[tag]
+    entry[element.key] = element.read(table.concat(parts, VALUE_SEPARATOR))
   end
 end
 
 -- Gives the entry a key for each known tag.
-local function add_elements(entry, fields)
-  local repeated_keys
-  for i = 1, #fields do
-    local field = fields[i]
-    local element = ELEMENT_OF_TAG[field.tag]
+local function add_elements(entry, tags, texts)
+  local is_repeated
+  for i = 1, #tags do
+    local element = ELEMENT_OF_TAG[tags[i]]
     if element and entry[element.key] then
-      repeated_keys = repeated_keys or {}
-      repeated_keys[element.key] = true
+      is_repeated = is_repeated or {}
+      is_repeated[tags[i]] = true
     elseif element then
-      entry[element.key] = element.read(field.values)
+      entry[element.key] = element.read(texts[i])
     end
   end
-  if repeated_keys then
-    add_repeated_elements(entry, fields, repeated_keys)
+  if is_repeated then
+    add_repeated_elements(entry, tags, texts, is_repeated)
   end
 end
 
----Derives an entry's other keys from fields that are known to be well formed.
+---Makes an entry of its codes and the texts of its fields.
 ---@param status string
 ---@param kind string
 ---@param level string
----@param fields {tag: string, values: string[]}[]
----@param may_share? boolean nothing will change it, so it can have tables in common with others
+---@param tags string[]
+---@param texts string[] each with its values between separators
+---@param is_for_output? boolean
 ---@return table
-function edb.derive(status, kind, level, fields, may_share)
-  local terms = descriptors.of_fields(fields, may_share)
+function edb.of_texts(status, kind, level, tags, texts, is_for_output)
+  local terms, headings = descriptors.read(tags, texts, is_for_output)
   local entry = {
     status = status,
     status_name = codes.STATUS[status],
@@ -63,9 +67,9 @@ function edb.derive(status, kind, level, fields, may_share)
     type_name = codes.TYPE[kind],
     level = level,
     level_name = codes.LEVEL[level],
-    fields = fields,
+    fields = split_fields(tags, texts, VALUE_SEPARATOR, Field, is_for_output),
     descriptors = terms,
-    headings = descriptors.headings(terms),
+    headings = headings,
     -- Naming the commonest keys makes room for them at once.
     file_number = nil,
     item_type = nil,
@@ -76,11 +80,28 @@ function edb.derive(status, kind, level, fields, may_share)
     upposted_terms = nil,
     abstract = nil,
   }
-  add_elements(entry, fields)
+  add_elements(entry, tags, texts)
   -- An entry with no analytic level is described by the next level up.
   entry.title = entry.title or entry.monograph_title or entry.series_title
   entry.authors = entry.authors or entry.monograph_authors or {}
   return setmetatable(entry, Entry)
+end
+
+---Derives an entry's other keys from fields that are known to be well formed.
+---@param status string
+---@param kind string
+---@param level string
+---@param fields {tag: string, values: string[]}[]
+---@return table
+function edb.derive(status, kind, level, fields)
+  local tags, texts = {}, {}
+  for i, field in ipairs(fields) do
+    tags[i] = field.tag
+    texts[i] = table.concat(field.values, VALUE_SEPARATOR)
+  end
+  local entry = edb.of_texts(status, kind, level, tags, texts)
+  entry.fields = fields
+  return entry
 end
 
 local function problem_with_values(field)

@@ -6,15 +6,11 @@ local text = require("ninetrack.profiles.edb.text")
 
 local reading = {}
 
-local VALUE_SEPARATOR = standard.VALUE_SEPARATOR
-local find, split, split_fields = string.find, nt.split, nt.kit.split_fields
 local ZERO = string.byte("0")
 
 -- The status, type and level, if the rest of the leader is as the standard fixes it.
 local USUAL_LEADER = "^.....(.)(.)(.)  00.....   4500"
 local ANY_LEADER = "^.....(.)(.)(.)"
-
-local Field = nt.shape({ "tag", "values" })
 
 local function read_codes(record, context)
   local status, kind, level = record:match(USUAL_LEADER)
@@ -31,7 +27,7 @@ local function check_overflow_indicator(record, context)
   if context.frame.split then
     return
   end
-  local _, blocks = context:place()
+  local blocks = context:block_span()
   if record:byte() - ZERO ~= blocks then
     context:note(
       "overflow-indicator",
@@ -80,12 +76,15 @@ local function check_field_order(record, data, context)
   end
 end
 
-local function check_abstract(entry, context)
+local function check_abstract(entry, tags, texts, context)
   if not entry.abstract or #entry.abstract <= standard.LONGEST_ABSTRACT then
     return
   end
-  for _, field in ipairs(entry.fields) do
-    if field.tag == standard.ABSTRACT_TAG and standard.is_too_long_an_abstract(field.values) then
+  for i, tag in ipairs(tags) do
+    if
+      tag == standard.ABSTRACT_TAG
+      and standard.is_too_long_an_abstract(nt.split(texts[i], standard.VALUE_SEPARATOR))
+    then
       context:note("odd-length", "the abstract has more than %d characters", standard.LONGEST_ABSTRACT)
     end
   end
@@ -119,27 +118,6 @@ local function read_texts(record, tags, data, context)
   return texts
 end
 
--- Fields that only the other keys are derived from. Their tables serve again for the next record.
-local function passing_fields(tags, texts, state)
-  local fields = state.passing_fields or {}
-  state.passing_fields = fields
-  for i = #fields, #tags + 1, -1 do
-    fields[i] = nil
-  end
-  for i = 1, #tags do
-    local field = fields[i] or { one_value = {} }
-    fields[i] = field
-    field.tag = tags[i]
-    if find(texts[i], VALUE_SEPARATOR, 1, true) then
-      field.values = split(texts[i], VALUE_SEPARATOR)
-    else
-      field.one_value[1] = texts[i]
-      field.values = field.one_value
-    end
-  end
-  return fields
-end
-
 ---@param record string
 ---@param context ninetrack.Context
 ---@return table? entry
@@ -151,18 +129,15 @@ function reading.decode(record, context)
   local status, kind, level = read_codes(record, context)
   local texts = read_texts(record, tags, data, context)
   local is_for_output = context:is_for_output(reading.decode)
-  local fields = split_fields(tags, texts, VALUE_SEPARATOR, Field, is_for_output)
-  local sources = is_for_output and passing_fields(tags, texts, context.state) or fields
-  local entry = edb.derive(status, kind, level, sources, is_for_output)
+  local entry = edb.of_texts(status, kind, level, tags, texts, is_for_output)
   check_overflow_indicator(record, context)
   check_codes(entry, context)
   check_tags(tags, context)
   if not lie_in_order then
     check_field_order(record, data, context)
   end
-  check_abstract(entry, context)
+  check_abstract(entry, tags, texts, context)
   check_file_number(entry.file_number, context)
-  entry.fields = fields
   return entry
 end
 

@@ -65,7 +65,7 @@ local ELEMENTS = {
 }
 
 local tags = {
-  ---@type table<string, {key: string, read: fun(values: string[]): any}>
+  ---@type table<string, {key: string, read: fun(field: string): any}>
   BY_TAG = {},
   ---@type string[] in tag order
   KEYS = {},
@@ -74,7 +74,7 @@ local tags = {
 }
 
 local function holds_text(element)
-  local example = element.read({ "" })
+  local example = element.read("")
   return type(example) == "string"
 end
 

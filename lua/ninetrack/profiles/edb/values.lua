@@ -1,9 +1,14 @@
--- The ways to read a field's list of values as what an entry holds under the field's key.
+-- The ways to read a field's text, which has separators between its values, as what an entry holds
+-- under the field's key.
 local codes = require("ninetrack.profiles.edb.codes")
 local nt = require("ninetrack")
+local standard = require("ninetrack.profiles.edb.standard")
 
----@type table<string, fun(values: string[]): any>
+---@type table<string, fun(field: string): any>
 local read = {}
+
+local VALUE_SEPARATOR = standard.VALUE_SEPARATOR
+local find, match, split = string.find, string.match, nt.split
 
 local Author = nt.shape({ "name", "affiliation" })
 local Category = nt.shape({ "publication", "number" })
@@ -24,81 +29,78 @@ local MONTHS = {
   dec = "12",
 }
 
-local function as_text(values)
-  if values[2] then
-    return table.concat(values, "; ")
+local function as_text(field)
+  if find(field, VALUE_SEPARATOR, 1, true) then
+    return (field:gsub(VALUE_SEPARATOR, "; "))
   end
-  return values[1]
+  return field
+end
+
+local function as_list(field)
+  return split(field, VALUE_SEPARATOR)
 end
 
 read.text = as_text
+read.list = as_list
 
--- A short list is copied faster through the stack, since its size is then known at once.
-local MOST_UNPACKED = 100
-
-function read.list(values)
-  if #values <= MOST_UNPACKED then
-    return { table.unpack(values) }
-  end
-  return table.move(values, 1, #values, 1, {})
-end
-
-function read.letters(values)
+function read.letters(field)
   local letters = {}
-  for letter in table.concat(values):gmatch("%S") do
+  for letter in field:gsub(VALUE_SEPARATOR, ""):gmatch("%S") do
     letters[#letters + 1] = letter
   end
   return letters
 end
 
-function read.file_number(values)
-  local text = as_text(values)
-  if text:find(": ", 1, true) then
+function read.file_number(field)
+  local text = as_text(field)
+  if find(text, ": ", 1, true) then
     return (text:gsub(": ", ":"))
   end
   return text
 end
 
-function read.language(values)
-  return (as_text(values):gsub("^In ", ""))
+function read.language(field)
+  return (as_text(field):gsub("^In ", ""))
 end
 
-function read.item_type(values)
-  return codes.ITEM_TYPE[values[1]] or as_text(values)
+-- The name of the first value, if that is a known code.
+local function named_by(names)
+  return function(field)
+    return names[field] or names[as_list(field)[1]] or as_text(field)
+  end
 end
 
-function read.inis_type(values)
-  return codes.INIS_TYPE[values[1]] or as_text(values)
-end
+read.item_type = named_by(codes.ITEM_TYPE)
+read.inis_type = named_by(codes.INIS_TYPE)
+read.report_origin = named_by(codes.REPORT_ORIGIN)
 
-function read.report_origin(values)
-  return codes.REPORT_ORIGIN[values[1]] or as_text(values)
-end
-
-function read.publications(values)
-  local names = {}
-  for i, code in ipairs(values) do
+function read.publications(field)
+  local names = as_list(field)
+  for i, code in ipairs(names) do
     names[i] = codes.PUBLICATION[code] or code
   end
   return names
 end
 
 -- Each is a name and perhaps an affiliation, as in "Doe, J.A. (Univ. (Main))".
-function read.authors(values)
-  local authors = read.list(values)
+function read.authors(field)
+  local authors = as_list(field)
   for i = 1, #authors do
     local text = authors[i]
-    local name, affiliation = text:match("^([^(]*[^( ]) *%((.*)%)$")
+    local name, affiliation
+    if find(text, "(", 1, true) then
+      name, affiliation = match(text, "^([^(]*[^( ]) *%((.*)%)$")
+    end
     authors[i] = setmetatable({ name = name or text, affiliation = affiliation }, Author)
   end
   return authors
 end
 
 -- Each is a publication and a number, as in "EDB-140100".
-function read.categories(values)
-  local categories = {}
-  for i, text in ipairs(values) do
-    local publication, number = text:match("^(%u%u%u)[- ]?(%d+)$")
+function read.categories(field)
+  local categories = as_list(field)
+  for i, text in ipairs(categories) do
+    local publication, number = match(text, "^(%u%u%u)[- ]?(%d+)$")
     categories[i] = setmetatable({ publication = publication, number = number or text }, Category)
   end
   return categories
@@ -134,13 +136,13 @@ local function iso_date(text)
   return year .. "-" .. month .. "-" .. day
 end
 
-function read.date(values)
-  return iso_date(as_text(values))
+function read.date(field)
+  return iso_date(as_text(field))
 end
 
 -- A patent's kind of filing, its date and perhaps the office, as in "P 3 Jan 1979 US".
-function read.filing(values)
-  local text = as_text(values)
+function read.filing(field)
+  local text = as_text(field)
   local code, rest = text:match("^([PF]) (.*)$")
   if not code then
     return setmetatable({ date = iso_date(text) }, Filing)
