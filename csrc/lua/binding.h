@@ -10,6 +10,7 @@
 #include "codec/decoder.h"
 #include "io/sink.h"
 #include "output/csv.h"
+#include "output/marcxml.h"
 #include "output/rows.h"
 #include "record/cursor.h"
 
@@ -24,7 +25,8 @@ typedef struct {
   nt_sink sink;
   luaL_Stream *file; // the Lua file that the sink borrows
   nt_emitter *emitter;
-  nt_emitter plain;
+  nt_emitter json;
+  nt_marcxml xml;
   nt_csv *csv;
   nt_rows *rows;
   nt_writer writer;

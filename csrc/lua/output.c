@@ -99,6 +99,12 @@ static void start_rows(lua_State *L, nt_output *output) {
   nt_sink_open_scratch(&output->sink);
 }
 
+static void start_xml(nt_output *output) {
+  nt_marcxml_init(&output->xml, &output->sink.buffer);
+  output->emitter = &output->xml.emitter;
+  output->is_xml = true;
+}
+
 // output(path or file or nil for memory, {emitter, force, container, compression, ...})
 static int new_output(lua_State *L) {
   enum { JSON, CSV, ROWS, MARCXML };
@@ -109,13 +115,14 @@ static int new_output(lua_State *L) {
   int emitter = nt_get_choice(L, 2, "emitter", emitters);
   nt_output *output = nt_new_object(L, NT_OUTPUT, sizeof *output, 1);
   nt_sink_init(&output->sink);
-  output->emitter = &output->plain;
-  output->is_xml = emitter == MARCXML;
-  (output->is_xml ? nt_marcxml_init : nt_json_init)(&output->plain, &output->sink.buffer);
+  nt_json_init(&output->json, &output->sink.buffer);
+  output->emitter = &output->json;
   if (emitter == CSV)
     start_csv(L, output);
   else if (emitter == ROWS)
     start_rows(L, output);
+  else if (emitter == MARCXML)
+    start_xml(output);
   output->writer.container = nt_find_container((const char *)nt_get_span(L, 2, "container").data);
   output->writer.compression =
       nt_get_choice(L, 2, "compression", compressions) ? NT_BZIP2 : NT_ZLIB;

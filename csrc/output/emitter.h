@@ -53,11 +53,6 @@ struct nt_emitter {
   // An entry that comes straight from a decoder can be given up, for Lua to write instead.
   bool may_decline, has_declined;
   nt_message error;
-  struct {
-    size_t start, indicators, subfields; // of the open record in `out`; and of the open field
-    bool has_data_field, is_out_of_order;
-    nt_message invalid, unwritable; // told when the record ends, after the faults of its decoding
-  } xml;
 };
 
 static inline void nt_emit_text(nt_emitter *emitter, const nt_span *key, nt_span text) {
@@ -76,8 +71,3 @@ void nt_append_scalar(nt_emitter *emitter, nt_buffer *out, const nt_value *value
 
 void nt_json_init(nt_emitter *emitter, nt_buffer *out);
 bool nt_json_marc_field(nt_emitter *json, nt_span tag, nt_span data);
-
-// Takes the events of MARC-in-JSON.
-void nt_marcxml_init(nt_emitter *emitter, nt_buffer *out);
-bool nt_xml_marc_field(nt_emitter *xml, nt_span tag, nt_span data);
-void nt_marcxml_finish(nt_emitter *emitter);

@@ -1,6 +1,7 @@
 // MARCXML. The depth of an event in MARC-in-JSON says which element it belongs to.
+#include "output/marcxml.h"
+
 #include "base/utf8.h"
-#include "output/emitter.h"
 #include "output/marcxml_schema.h"
 #include "record/iso2709.h"
 
@@ -45,7 +46,7 @@ static void append_escaped(nt_emitter *xml, nt_span text) {
       nt_append(xml->out, nt_string(entity(code)));
     } else if (code < ' ' || code == 0xFFFE || code == 0xFFFF) {
       nt_append_utf8(xml->out, NT_REPLACEMENT);
-      nt_fail(&xml->xml.unwritable,
+      nt_fail(&nt_open_xml_record(xml)->unwritable,
               "XML cannot hold U+%04X, which became U+FFFD; jsonl and marc can", code);
     } else {
       nt_append_utf8(xml->out, code);
@@ -60,18 +61,21 @@ static inline void append_between(nt_emitter *xml, nt_span before, nt_span text,
 }
 
 static void note_invalid(nt_emitter *xml, const char *what, nt_span text) {
-  nt_fail(&xml->xml.invalid, "%s '%.*s' is kept, though the MARCXML schema does not allow it", what,
+  nt_fail(&nt_open_xml_record(xml)->invalid,
+          "%s '%.*s' is kept, though the MARCXML schema does not allow it", what,
           (int)nt_min(text.size, NT_LEADER_SIZE), text.data);
 }
 
-static void report_record(const nt_emitter *xml) {
-  if (nt_has_failed(&xml->xml.unwritable))
-    nt_report(xml->faults, NT_DAMAGE, "unwritable-character", "%s", xml->xml.unwritable.text);
-  if (nt_has_failed(&xml->xml.invalid))
-    nt_report(xml->faults, NT_NOTE, "invalid-marcxml", "%s", xml->xml.invalid.text);
+static void report_record(nt_emitter *xml) {
+  nt_xml_record *record = nt_open_xml_record(xml);
+  if (nt_has_failed(&record->unwritable))
+    nt_report(xml->faults, NT_DAMAGE, "unwritable-character", "%s", record->unwritable.text);
+  if (nt_has_failed(&record->invalid))
+    nt_report(xml->faults, NT_NOTE, "invalid-marcxml", "%s", record->invalid.text);
 }
 
 static void open_data_field(nt_emitter *xml, nt_span tag) {
+  nt_xml_record *record = nt_open_xml_record(xml);
   if (nt_is_data_tag(tag)) {
     nt_append(xml->out, NT_TEXT("  <datafield tag=\""));
     nt_append(xml->out, nt_slice(tag, 0, NT_TAG_SIZE));
@@ -80,26 +84,27 @@ static void open_data_field(nt_emitter *xml, nt_span tag) {
     note_invalid(xml, "a field with subfields and the tag", tag);
     append_between(xml, NT_TEXT("  <datafield tag=\""), tag, NT_TEXT("\""));
   }
-  xml->xml.indicators = 0;
-  xml->xml.subfields = 0;
-  xml->xml.has_data_field = true;
+  record->indicators = 0;
+  record->subfields = 0;
+  record->has_data_field = true;
 }
 
 // The schema wants both indicators, and a blank says nothing.
 static void open_subfields(nt_emitter *xml) {
-  if (!(xml->xml.indicators & FIRST_INDICATOR))
+  nt_xml_record *record = nt_open_xml_record(xml);
+  if (!(record->indicators & FIRST_INDICATOR))
     nt_append(xml->out, NT_TEXT(" ind1=\" \""));
-  if (!(xml->xml.indicators & SECOND_INDICATOR))
+  if (!(record->indicators & SECOND_INDICATOR))
     nt_append(xml->out, NT_TEXT(" ind2=\" \""));
   nt_append(xml->out, NT_TEXT(">\n"));
 }
 
 static void open_xml(nt_emitter *xml, const nt_span *key, int shape) {
+  nt_xml_record *record = nt_open_xml_record(xml);
   (void)shape;
   if (xml->depth == 0) {
-    memset(&xml->xml, 0, sizeof xml->xml);
     nt_append(xml->out, NT_TEXT("<record>\n"));
-    xml->xml.start = xml->out->size;
+    *record = (nt_xml_record){.start = xml->out->size};
   } else if (xml->depth == IN_FIELD && key) {
     open_data_field(xml, *key);
   } else if (xml->depth == IN_DATA_FIELD) {
@@ -110,9 +115,10 @@ static void open_xml(nt_emitter *xml, const nt_span *key, int shape) {
 
 // The schema has the control fields first. Line feeds in text are escaped, so each is one line.
 static void put_control_fields_first(nt_emitter *xml) {
+  nt_xml_record *record = nt_open_xml_record(xml);
   nt_buffer *out = xml->out, others = {0};
-  nt_span rest = nt_after(nt_contents(out), xml->xml.start);
-  out->size = xml->xml.start;
+  nt_span rest = nt_after(nt_contents(out), record->start);
+  out->size = record->start;
   while (rest.size) {
     nt_span line = nt_slice(rest, 0, nt_min(nt_find(rest, '\n') + 1, rest.size));
     rest = nt_after(rest, line.size);
@@ -130,15 +136,16 @@ static void put_control_fields_first(nt_emitter *xml) {
 }
 
 static void close_xml(nt_emitter *xml, int shape) {
+  nt_xml_record *record = nt_open_xml_record(xml);
   (void)shape;
   xml->depth--;
   if (xml->depth == 0) {
-    if (xml->xml.is_out_of_order && !xml->out->failed)
+    if (record->is_out_of_order && !xml->out->failed)
       put_control_fields_first(xml);
     nt_append(xml->out, NT_TEXT("</record>\n"));
     report_record(xml);
   } else if (xml->depth == IN_FIELD) {
-    if (xml->xml.subfields == 0)
+    if (record->subfields == 0)
       note_invalid(xml, "an empty", NT_TEXT("datafield"));
     nt_append(xml->out, NT_TEXT("  </datafield>\n"));
   }
@@ -154,12 +161,13 @@ static void put_subfield(nt_emitter *xml, nt_span code, nt_span text) {
     append_between(xml, NT_TEXT("    <subfield code=\""), code, NT_TEXT(""));
   }
   append_between(xml, NT_TEXT("\">"), text, NT_TEXT("</subfield>\n"));
-  xml->xml.subfields++;
+  nt_open_xml_record(xml)->subfields++;
 }
 
 static void put_indicator(nt_emitter *xml, nt_span name, nt_span text) {
   bool is_first = nt_equal(name, NT_TEXT("ind1")), is_second = nt_equal(name, NT_TEXT("ind2"));
-  xml->xml.indicators |= (is_first ? FIRST_INDICATOR : 0U) | (is_second ? SECOND_INDICATOR : 0U);
+  nt_open_xml_record(xml)->indicators |=
+      (is_first ? FIRST_INDICATOR : 0U) | (is_second ? SECOND_INDICATOR : 0U);
   if ((is_first || is_second) && nt_is_indicator(text)) {
     uint8_t attribute[] = {' ', 'i', 'n', 'd', name.data[3], '=', '"', text.data[0], '"'};
     nt_append(xml->out, (nt_span){attribute, sizeof attribute});
@@ -171,8 +179,9 @@ static void put_indicator(nt_emitter *xml, nt_span name, nt_span text) {
 }
 
 static void put_control_field(nt_emitter *xml, nt_span tag, nt_span text) {
+  nt_xml_record *record = nt_open_xml_record(xml);
   if (nt_is_control_tag(tag))
-    xml->xml.is_out_of_order |= xml->xml.has_data_field;
+    record->is_out_of_order |= record->has_data_field;
   else
     note_invalid(xml, "a field without subfields and with the tag", tag);
   append_between(xml, NT_TEXT("  <controlfield tag=\""), tag, NT_TEXT("\">"));
@@ -205,14 +214,14 @@ static void value_xml(nt_emitter *xml, const nt_span *key, const nt_value *value
     put_leader(xml, value->text);
 }
 
-void nt_marcxml_init(nt_emitter *emitter, nt_buffer *out) {
-  *emitter = (nt_emitter){.open = open_xml,
-                          .close = close_xml,
-                          .value = value_xml,
-                          .marc_field = nt_xml_marc_field,
-                          .out = out};
+void nt_marcxml_init(nt_marcxml *xml, nt_buffer *out) {
+  xml->emitter = (nt_emitter){.open = open_xml,
+                              .close = close_xml,
+                              .value = value_xml,
+                              .marc_field = nt_xml_marc_field,
+                              .out = out};
   nt_append(out, NT_TEXT("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<collection "
                          "xmlns=\"http://www.loc.gov/MARC21/slim\">\n"));
 }
 
-void nt_marcxml_finish(nt_emitter *emitter) { nt_append(emitter->out, NT_TEXT("</collection>\n")); }
+void nt_marcxml_finish(nt_emitter *xml) { nt_append(xml->out, NT_TEXT("</collection>\n")); }

@@ -1,6 +1,6 @@
 // The usual MARC field as JSON or XML in one pass, in place of several events for each subfield.
 #include "base/utf8.h"
-#include "output/emitter.h"
+#include "output/marcxml.h"
 #include "output/marcxml_schema.h"
 
 enum { INDICATORS = 2, WORD = 8, MOST_FOR_A_BYTE = 20, MOST_FOR_A_FIELD = 100 };
@@ -119,6 +119,6 @@ bool nt_xml_marc_field(nt_emitter *xml, nt_span tag, nt_span data) {
     return false;
   end = put(end, NT_TEXT("  </datafield>\n"));
   xml->out->size = (size_t)(end - xml->out->data);
-  xml->xml.has_data_field = true;
+  nt_open_xml_record(xml)->has_data_field = true;
   return true;
 }

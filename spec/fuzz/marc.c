@@ -3,6 +3,7 @@
 
 #include "fuzz.h"
 #include "output/csv.h"
+#include "output/marcxml.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   static nt_marc marc;
@@ -17,8 +18,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     nt_emitter emitter;
     nt_json_init(&emitter, &sink.buffer);
     nt_marc_emit(&marc, &emitter, &faults);
-    nt_marcxml_init(&emitter, &sink.buffer);
-    nt_marc_emit(&marc, &emitter, &faults);
+    nt_marcxml xml;
+    nt_marcxml_init(&xml, &sink.buffer);
+    nt_marc_emit(&marc, &xml.emitter, &faults);
     nt_csv_init(&csv, &sink, true);
     nt_marc_emit(&marc, &csv.emitter, &faults);
     nt_marc_emit_row(&marc, &csv.emitter, &faults);
