@@ -36,6 +36,9 @@ local SCRIPTS = {
   ["nests it"] = "return { inner = e, again = { e } }",
   ["prints it"] = "return { tostring(e), nt.json(e), nt.show(e) }",
   ["encodes it"] = "return not e._faults and { nt.hex(layout:encode(e, { charset = 'ascii' })) } or nil",
+  ["compares it with the one before"] = "local before = state.latest or e; state.latest = e; "
+    .. "return before.price ~= e.price and before.name < e.name and e or nil",
+  ["reads a key after adding one raw"] = "rawset(e, 'more', 1); return { e.name, e.more }",
   ["keeps it for later"] = "local before = state.latest; state.latest = e; return before",
 }
 

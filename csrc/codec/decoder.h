@@ -14,7 +14,6 @@ typedef struct {
   nt_buffer translated; // the framer's whole window, narrowed to ASCII
   uint64_t generation;  // of that window
   bool all_ascii;
-  unsigned eager_entries; // how many more are to be made whole at once, instead of lazy
   nt_marc marc;
   nt_plan_runner runner;
 } nt_decoder;

@@ -126,6 +126,7 @@ typedef struct {
   lua_Integer lengths[NT_DEEPEST + 1];
 } nt_table_builder;
 void nt_table_builder_init(nt_table_builder *builder, lua_State *L, int shapes);
+void nt_push_value(lua_State *L, int shapes, const nt_value *value);
 
 // Emits the Lua value at `index`. False if it holds a table that Lua must first make plain.
 bool nt_emit_lua_value(lua_State *L, int index, nt_emitter *emitter);

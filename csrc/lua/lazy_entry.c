@@ -1,30 +1,82 @@
-// A layout's entry that is on its way to an output. It is a table with nothing in it but a
-// recording, until something other than reading a scalar makes it the ordinary table that it stands
-// for.
+// A layout's entry that is on its way to an output. It is a table with nothing in it but its
+// record, until something other than reading a scalar makes it the ordinary table that it stands
+// for. The record's key is its source, which has the events of one record at a time.
 #include "lua/recorded.h"
 #include "output/recording.h"
 
-// Its address is the recording's key in the table, which no script can name.
-static const char RECORDING = 0;
+#define SOURCE "ninetrack.lazy_source"
+
+// Its address marks a userdata as a source, which is quicker to check than its metatable.
+static const char MARK = 0;
 
 // A script that has needed one whole entry will need the next, and those are quicker made at once.
 enum { EAGER_AFTER_FILLING = 200 };
 
-// Pushes what is under the key. The events are empty unless that is a recording, whose user value
-// is its decoder.
-static nt_span push_recording(lua_State *L, int entry) {
-  lua_rawgetp(L, entry, &RECORDING);
-  return nt_recorded_events(L, -1);
+enum { KEEPS_DECODER = 1, KEEPS_SHAPES, USER_VALUES = KEEPS_SHAPES };
+
+typedef struct {
+  const char *mark;
+  nt_decoder *decoder;
+  nt_plan_runner rereader; // for earlier records, whose faults have been told
+  nt_emitter recorder;
+  nt_buffer events;
+  const uint8_t *record; // the bytes of the string that the events are of
+  unsigned eager_entries;
+} source;
+
+static int close_source(lua_State *L) {
+  source *self = luaL_checkudata(L, 1, SOURCE);
+  nt_plan_runner_free(&self->rereader);
+  nt_buffer_free(&self->events);
+  self->record = NULL;
+  return 0;
+}
+
+static void record_events(lua_State *L, source *self, nt_plan_runner *runner, nt_span record,
+                          nt_faults *faults) {
+  nt_empty_faults(faults);
+  self->record = NULL;
+  self->events.size = 0;
+  nt_run_plan(runner, record, &self->recorder, faults);
+  if (self->events.failed)
+    luaL_error(L, "not enough memory");
+  self->record = record.data;
+}
+
+// The events of the record on top of the stack. They last until Lua next allocates.
+static nt_span events_of_record(lua_State *L, source *self) {
+  nt_span record = nt_check_span(L, -1);
+  if (record.data != self->record) {
+    nt_faults told;
+    record_events(L, self, &self->rereader, record, &told);
+  }
+  return nt_contents(&self->events);
+}
+
+static source *as_source(lua_State *L, int index) {
+  source *found = lua_touserdata(L, index);
+  return found && lua_rawlen(L, index) == sizeof *found && found->mark == &MARK ? found : NULL;
+}
+
+// Pushes the entry's source and record. NULL, with nothing pushed, if it is not lazy.
+static source *push_source(lua_State *L, int entry) {
+  for (lua_pushnil(L); lua_next(L, entry); lua_pop(L, 1)) {
+    source *found = as_source(L, -2);
+    if (found)
+      return found;
+  }
+  return NULL;
 }
 
 nt_span nt_untouched_events(lua_State *L, int entry) {
   if (!lua_istable(L, entry))
     return (nt_span){0};
   int top = lua_gettop(L);
-  lua_pushnil(L);
   nt_span events = {0};
-  if (lua_next(L, entry) && lua_touserdata(L, -2) == &RECORDING) {
-    events = nt_recorded_events(L, -1);
+  lua_pushnil(L);
+  source *self = lua_next(L, entry) ? as_source(L, -2) : NULL;
+  if (self) {
+    events = events_of_record(L, self);
     lua_pop(L, 1);
     if (lua_next(L, entry)) // a script has added a key with rawset
       events = (nt_span){0};
@@ -33,25 +85,31 @@ nt_span nt_untouched_events(lua_State *L, int entry) {
   return events;
 }
 
-// With the recording on top.
-static nt_decoder *start_building(lua_State *L, nt_table_builder *builder) {
-  lua_getiuservalue(L, -1, 1);
-  nt_decoder *decoder = lua_touserdata(L, -1);
-  lua_getiuservalue(L, -1, NT_DECODER_SHAPES);
+// Pushes a copy of the source's events, which lasts while tables are built of them.
+static nt_span start_building(lua_State *L, int source_at, nt_table_builder *builder) {
+  const source *self = lua_touserdata(L, source_at);
+  const uint8_t *record = self->record;
+  nt_span events = nt_push_recorded(L, &self->events, source_at);
+  if (self->record != record)
+    luaL_error(L, "a finalizer has read one entry in the middle of another");
+  lua_getiuservalue(L, source_at, KEEPS_SHAPES);
   nt_table_builder_init(builder, L, -1);
-  return decoder;
+  return events;
 }
 
 // Fills in the entry at index 1, and returns it.
 static int fill(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
-  int top = lua_gettop(L);
-  nt_span events = push_recording(L, 1);
-  if (events.size) {
+  int top = lua_gettop(L), source_at = top + 1;
+  source *self = push_source(L, 1);
+  if (self) {
+    self->eager_entries = EAGER_AFTER_FILLING;
+    events_of_record(L, self);
     nt_table_builder builder;
-    start_building(L, &builder)->eager_entries = EAGER_AFTER_FILLING;
+    nt_span events = start_building(L, source_at, &builder);
+    lua_pushvalue(L, source_at);
     lua_pushnil(L);
-    lua_rawsetp(L, 1, &RECORDING);
+    lua_rawset(L, 1);
     lua_pushvalue(L, 1);
     builder.lengths[++builder.emitter.depth] = -1;
     nt_replay_members(events, &builder.emitter);
@@ -62,48 +120,59 @@ static int fill(lua_State *L) {
 }
 
 static int get_member(lua_State *L) {
-  nt_value value;
-  luaL_checktype(L, 1, LUA_TTABLE);
-  if (lua_type(L, 2) != LUA_TSTRING)
+  enum { ENTRY = 1, KEY, ITS_SOURCE, RECORD, SHAPES };
+  luaL_checktype(L, ENTRY, LUA_TTABLE);
+  source *self =
+      lua_gettop(L) == KEY && lua_type(L, KEY) == LUA_TSTRING ? push_source(L, ENTRY) : NULL;
+  if (!self)
     return 0;
-  nt_member_kind kind = nt_find_member(push_recording(L, 1), nt_check_span(L, 2), &value);
+  nt_value value;
+  nt_member_kind kind = nt_find_member(events_of_record(L, self), nt_check_span(L, KEY), &value);
   if (kind == NT_SCALAR_MEMBER) {
-    nt_table_builder builder;
-    start_building(L, &builder);
-    builder.emitter.value(&builder.emitter, NULL, &value);
+    lua_getiuservalue(L, ITS_SOURCE, KEEPS_SHAPES);
+    nt_push_value(L, SHAPES, &value);
   } else if (kind == NT_COMPOUND_MEMBER) {
     fill(L);
-    lua_pushvalue(L, 2);
-    lua_rawget(L, 1);
+    lua_pushvalue(L, KEY);
+    lua_rawget(L, ENTRY);
   }
   return kind != NT_NO_MEMBER;
 }
 
-// Upvalues: a cursor, a layout's decoder, and the metatable of lazy entries.
+#define CURSOR_UPVALUE lua_upvalueindex(1)
+#define SOURCE_UPVALUE lua_upvalueindex(2)
+#define LAZY_UPVALUE lua_upvalueindex(3)
+
+static void push_whole_entry(lua_State *L) {
+  nt_table_builder builder;
+  nt_span events = start_building(L, SOURCE_UPVALUE, &builder);
+  nt_replay(events, &builder.emitter);
+}
+
+// With the record on top of the stack.
+static void push_lazy_entry(lua_State *L) {
+  lua_createtable(L, 0, 1);
+  lua_pushvalue(L, SOURCE_UPVALUE);
+  lua_pushvalue(L, -3);
+  lua_rawset(L, -3);
+  lua_pushvalue(L, LAZY_UPVALUE);
+  lua_setmetatable(L, -2);
+}
+
 // Returns the next entry and any faults, or nothing if the cursor needs attention.
 static int next_entry(lua_State *L) {
-  nt_cursor *cursor = lua_touserdata(L, lua_upvalueindex(1));
-  nt_decoder *decoder = lua_touserdata(L, lua_upvalueindex(2));
+  nt_cursor *cursor = lua_touserdata(L, CURSOR_UPVALUE);
+  source *self = lua_touserdata(L, SOURCE_UPVALUE);
   if (!nt_is_cursor_open(cursor) || !nt_cursor_next(cursor))
     return 0;
-  nt_emitter recorder;
   nt_faults faults;
-  nt_empty_faults(&faults);
-  decoder->text.size = 0;
-  nt_recorder_init(&recorder, &decoder->text);
-  nt_decode_entry(decoder, cursor->framer.record, NULL, &recorder, &faults);
-  nt_span events = nt_push_recorded(L, &decoder->text, lua_upvalueindex(2));
-  if (decoder->eager_entries > 0 || decoder->runner.plan->fields->type != NT_GROUP) {
-    nt_table_builder builder;
-    decoder->eager_entries -= decoder->eager_entries > 0;
-    start_building(L, &builder);
-    nt_replay(events, &builder.emitter);
+  nt_push_span(L, cursor->framer.record);
+  record_events(L, self, &self->decoder->runner, nt_check_span(L, -1), &faults);
+  if (self->eager_entries > 0 || self->rereader.plan->fields->type != NT_GROUP) {
+    self->eager_entries -= self->eager_entries > 0;
+    push_whole_entry(L);
   } else {
-    lua_createtable(L, 0, 1);
-    lua_pushvalue(L, -2);
-    lua_rawsetp(L, -2, &RECORDING);
-    lua_pushvalue(L, lua_upvalueindex(3));
-    lua_setmetatable(L, -2);
+    push_lazy_entry(L);
   }
   if (faults.count == 0)
     return 1;
@@ -111,12 +180,24 @@ static int next_entry(lua_State *L) {
   return 2;
 }
 
+// lazy_entries(cursor, a layout's decoder, the metatable of lazy entries)
 static int lazy_entries(lua_State *L) {
-  luaL_checkudata(L, 1, NT_CURSOR);
-  const nt_decoder *decoder = luaL_checkudata(L, 2, NT_DECODER);
-  luaL_argcheck(L, decoder->kind == NT_LAYOUT_DECODER, 2, "not a layout's");
-  luaL_checktype(L, 3, LUA_TTABLE);
-  lua_settop(L, 3);
+  enum { CURSOR = 1, DECODER, LAZY };
+  luaL_checkudata(L, CURSOR, NT_CURSOR);
+  nt_decoder *decoder = luaL_checkudata(L, DECODER, NT_DECODER);
+  luaL_argcheck(L, decoder->kind == NT_LAYOUT_DECODER, DECODER, "not a layout's");
+  luaL_checktype(L, LAZY, LUA_TTABLE);
+  lua_pushvalue(L, CURSOR);
+  source *self = nt_new_object(L, SOURCE, sizeof *self, USER_VALUES);
+  self->mark = &MARK;
+  self->decoder = decoder;
+  self->rereader = (nt_plan_runner){.plan = decoder->runner.plan, .charset = decoder->charset};
+  nt_recorder_init(&self->recorder, &self->events);
+  lua_pushvalue(L, DECODER);
+  lua_setiuservalue(L, -2, KEEPS_DECODER);
+  lua_getiuservalue(L, DECODER, NT_DECODER_SHAPES);
+  lua_setiuservalue(L, -2, KEEPS_SHAPES);
+  lua_pushvalue(L, LAZY);
   lua_pushcclosure(L, next_entry, 3);
   return 1;
 }
@@ -126,5 +207,6 @@ void nt_bind_lazy_entry(lua_State *L) {
                                        {"lazy_member", get_member},
                                        {"fill_entry", fill},
                                        {NULL, NULL}};
+  nt_define_class(L, SOURCE, NULL, close_source);
   luaL_setfuncs(L, functions, 0);
 }

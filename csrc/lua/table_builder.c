@@ -46,20 +46,18 @@ static void close_table(nt_emitter *emitter, int shape) {
   store((nt_table_builder *)emitter);
 }
 
-static void push_value(nt_emitter *emitter, const nt_span *key, const nt_value *value) {
-  nt_table_builder *builder = (nt_table_builder *)emitter;
-  lua_State *L = builder->L;
-  if (key)
-    nt_push_span(L, *key);
+// Any text is copied before Lua can collect garbage, and so run a finalizer.
+void nt_push_value(lua_State *L, int shapes, const nt_value *value) {
   switch (value->kind) {
   case NT_TEXT_VALUE:
     nt_push_span(L, value->text);
     break;
   case NT_DECIMAL_VALUE:
-    lua_createtable(L, 1, 0);
     nt_push_span(L, value->text);
+    lua_createtable(L, 1, 0);
+    lua_insert(L, -2);
     lua_rawseti(L, -2, 1);
-    lua_getfield(L, builder->shapes, "decimal");
+    lua_getfield(L, shapes, "decimal");
     lua_setmetatable(L, -2);
     break;
   case NT_INTEGER_VALUE:
@@ -72,8 +70,15 @@ static void push_value(nt_emitter *emitter, const nt_span *key, const nt_value *
     lua_pushboolean(L, value->integer != 0);
     break;
   default:
-    lua_getfield(L, builder->shapes, "null");
+    lua_getfield(L, shapes, "null");
   }
+}
+
+static void push_value(nt_emitter *emitter, const nt_span *key, const nt_value *value) {
+  nt_table_builder *builder = (nt_table_builder *)emitter;
+  if (key)
+    nt_push_span(builder->L, *key);
+  nt_push_value(builder->L, builder->shapes, value);
   store(builder);
 }
 
