@@ -78,6 +78,54 @@ for _, source in ipairs(SOURCES) do
   end)
 end
 
+describe("a dump's items that C writes", function()
+  local pieces = { "a", "b c", '"', ",", "\xFE", "\xFE", "\xFD", "\xFC", "\xE9", "\x81", "\0", "\t" }
+  math.randomseed(1)
+  local records = support.list(400, function(number)
+    return number
+      .. table.concat(support.list(math.random(0, 8), function()
+        return pieces[math.random(#pieces)]
+      end))
+  end)
+  local image = support.create_file({}, { profile = "tdump", name = "PARTS" }, "write_record", records)
+
+  local function outcome(charset, name, step)
+    local tape = support.open(image, { profile = "tdump", charset = charset })
+    return { text = written(step(tape:entries()), name), faults = support.codes(tape) }
+  end
+
+  local function as_it_is(item)
+    return item
+  end
+
+  local function through_lua(entries)
+    return entries:map(as_it_is)
+  end
+
+  for _, charset in ipairs({ "latin1", "cp1252", "ascii", "utf-8", "cp037" }) do
+    it("are as Lua writes them, in " .. charset, function()
+      for _, name in ipairs({ "a.jsonl", "a.csv" }) do
+        local expected = outcome(charset, name, through_lua)
+        assert.matches("PARTS", expected.text)
+        assert.same(expected, outcome(charset, name, as_it_is))
+      end
+    end)
+  end
+end)
+
+describe("nt.kit.marked_decoder", function()
+  it("refuses wrong arguments", function()
+    local function failure(changes)
+      local sound = { marks = "\xFE\xFD\xFC", charset = nt.charset("ascii"), keys = { "id", "list" } }
+      return support.failure(nt.kit.marked_decoder, nt.kit.merge(sound, changes))
+    end
+    assert.matches("three marks beyond ASCII", failure({ marks = ";:," }))
+    assert.matches("not UTF%-8 text", failure({ keys = { "id" } }))
+    assert.matches("not UTF%-8 text", failure({ constants = { true } }))
+    assert.matches("too many constants", failure({ constants = { 1, 2, 3, 4, 5 } }))
+  end)
+end)
+
 describe("nt.kit.directory", function()
   local reader = nt.kit.directory({
     tag_size = 1,

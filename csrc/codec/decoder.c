@@ -118,6 +118,12 @@ bool nt_decode_entry(nt_decoder *decoder, nt_span record, const nt_framer *frame
     else
       nt_marc_emit(&decoder->marc, emitter, faults);
     return true;
+  case NT_MARKED_DECODER:
+    emitter->has_declined =
+        emitter->is_sheet || !nt_emit_marked(&decoder->marked, record, &decoder->text, emitter);
+    if (decoder->text.failed)
+      nt_report_no_memory(faults);
+    return !emitter->has_declined;
   default:
     nt_run_plan(&decoder->runner, record, emitter, faults);
     return true;

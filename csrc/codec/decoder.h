@@ -2,11 +2,18 @@
 #pragma once
 
 #include "codec/marc.h"
+#include "codec/marked.h"
 #include "codec/plan.h"
 #include "record/framer.h"
 
 typedef struct {
-  enum { NT_TEXT_DECODER, NT_BYTES_DECODER, NT_MARC_DECODER, NT_LAYOUT_DECODER } kind;
+  enum {
+    NT_TEXT_DECODER,
+    NT_BYTES_DECODER,
+    NT_MARC_DECODER,
+    NT_LAYOUT_DECODER,
+    NT_MARKED_DECODER
+  } kind;
   const nt_charset *charset;
   bool trims, drops_line_end;
   nt_span member; // if it has data, entries of text and bytes have this as their key `member`
@@ -16,6 +23,7 @@ typedef struct {
   bool all_ascii;
   nt_marc marc;
   nt_plan_runner runner;
+  nt_marked marked;
 } nt_decoder;
 
 // With the framer that cut the record, its whole block is translated at once. It may be NULL.

@@ -57,6 +57,8 @@ void nt_bind_text(lua_State *L);
 void nt_bind_system(lua_State *L);
 void nt_bind_signals(lua_State *L);
 void nt_bind_lazy_entry(lua_State *L);
+void nt_bind_entry_step(lua_State *L);
+void nt_bind_transform(lua_State *L);
 
 // `release` serves as __gc, and must be safe to call twice.
 void nt_define_class(lua_State *L, const char *name, const luaL_Reg *methods,
@@ -115,6 +117,12 @@ bool nt_write_decoded(nt_output *output, nt_decoder *decoder, nt_span record,
 
 // A decoder's user value that holds the metatables of its entries.
 enum { NT_DECODER_SHAPES = 3 };
+// Pushes a record's entry, or nil if it has none. `faults` need not be empty.
+void nt_push_decoded(lua_State *L, int decoder, nt_span record, nt_faults *faults);
+// Pushes what makes lazy entries with a layout's decoder, and gives them this metatable.
+void nt_push_lazy_source(lua_State *L, int decoder, int metatable);
+// Pushes the entry of the record on top of the stack.
+void nt_push_lazy_entry(lua_State *L, int source, nt_faults *faults);
 // The events of the value at `entry`, if it is a lazy entry that nothing has changed. Else empty.
 nt_span nt_untouched_events(lua_State *L, int entry);
 

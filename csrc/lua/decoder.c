@@ -1,4 +1,5 @@
 // The decoders that run in C. Each method returns its result, then any faults.
+#include "base/utf8.h"
 #include "lua/binding.h"
 
 enum {
@@ -6,6 +7,8 @@ enum {
   KEEPS_PLAN,
   SHAPES = NT_DECODER_SHAPES,
   KEEPS_MEMBER,
+  KEEPS_KEYS,
+  KEEPS_CONSTANTS,
   OPEN_RECORD,
   USER_VALUES = OPEN_RECORD
 };
@@ -25,14 +28,57 @@ static void *keep(lua_State *L, const char *key, const char *class_name, int slo
   return object;
 }
 
+// The string at this position of the list on top of the stack.
+static nt_span get_text_at(lua_State *L, size_t position) {
+  bool is_text =
+      lua_rawgeti(L, -1, (lua_Integer)position) == LUA_TSTRING && nt_is_utf8(nt_check_span(L, -1));
+  luaL_argcheck(L, is_text, 1, "a key or constant is not UTF-8 text");
+  nt_span text = nt_check_span(L, -1);
+  lua_pop(L, 1);
+  return text;
+}
+
+static nt_value get_constant_at(lua_State *L, size_t position) {
+  lua_rawgeti(L, -1, (lua_Integer)position);
+  bool is_integer = lua_isinteger(L, -1);
+  lua_Integer integer = lua_tointeger(L, -1);
+  lua_pop(L, 1);
+  if (is_integer)
+    return (nt_value){NT_INTEGER_VALUE, .integer = integer};
+  return (nt_value){NT_TEXT_VALUE, .text = get_text_at(L, position)};
+}
+
+// `keys` has those of the constants, then the name's and the list's.
+static void set_up_marked(lua_State *L, nt_decoder *decoder) {
+  nt_marked *marked = &decoder->marked;
+  nt_span marks = nt_get_span(L, 1, "marks");
+  bool are_marks =
+      marks.size == NT_MARK_LEVELS && (marks.data[0] & marks.data[1] & marks.data[2] & 0x80);
+  luaL_argcheck(L, are_marks, 1, "three marks beyond ASCII expected");
+  nt_marked_init(marked, decoder->charset, marks, nt_get_span(L, 1, "refused"));
+
+  luaL_argcheck(L, lua_getfield(L, 1, "constants") == LUA_TTABLE, 1, "needs constants");
+  size_t count = lua_rawlen(L, -1);
+  luaL_argcheck(L, count <= NT_MOST_CONSTANTS, 1, "too many constants");
+  for (size_t i = 0; i < count; i++)
+    marked->constants[i].value = get_constant_at(L, i + 1);
+  lua_setiuservalue(L, -2, KEEPS_CONSTANTS);
+
+  luaL_argcheck(L, lua_getfield(L, 1, "keys") == LUA_TTABLE, 1, "needs keys");
+  for (size_t i = 0; i < count; i++)
+    marked->constants[i].key = get_text_at(L, i + 1);
+  marked->name_key = get_text_at(L, count + 1);
+  marked->list_key = get_text_at(L, count + 2);
+  marked->constant_count = count;
+  lua_setiuservalue(L, -2, KEEPS_KEYS);
+}
+
 // decoder{kind, charset, plan, shapes, trim, drop_line_end, member, line_width, crlf, converts,
-// nfc}
+// nfc, marks, refused, keys, constants}
 static int new_decoder(lua_State *L) {
-  static const char *const kinds[] = {[NT_TEXT_DECODER] = "text",
-                                      [NT_BYTES_DECODER] = "bytes",
-                                      [NT_MARC_DECODER] = "marc",
-                                      [NT_LAYOUT_DECODER] = "layout",
-                                      NULL};
+  static const char *const kinds[] = {
+      [NT_TEXT_DECODER] = "text",     [NT_BYTES_DECODER] = "bytes",   [NT_MARC_DECODER] = "marc",
+      [NT_LAYOUT_DECODER] = "layout", [NT_MARKED_DECODER] = "marked", NULL};
   luaL_checktype(L, 1, LUA_TTABLE);
   nt_decoder *decoder = nt_new_object(L, NT_DECODER, sizeof *decoder, USER_VALUES);
   decoder->kind = (unsigned)nt_get_choice(L, 1, "kind", kinds);
@@ -51,24 +97,30 @@ static int new_decoder(lua_State *L) {
   decoder->marc.normalises = nt_get_flag(L, 1, "nfc");
   luaL_argcheck(L, decoder->charset || decoder->kind == NT_MARC_DECODER, 1, "needs a charset");
   luaL_argcheck(L, decoder->runner.plan || decoder->kind != NT_LAYOUT_DECODER, 1, "needs a plan");
+  if (decoder->kind == NT_MARKED_DECODER)
+    set_up_marked(L, decoder);
   return 1;
 }
 
-static void start_building(lua_State *L, nt_table_builder *builder, nt_faults *faults) {
-  lua_getiuservalue(L, 1, SHAPES);
+static void start_building(lua_State *L, int decoder, nt_table_builder *builder,
+                           nt_faults *faults) {
+  lua_getiuservalue(L, decoder, SHAPES);
   luaL_checktype(L, -1, LUA_TTABLE);
   nt_table_builder_init(builder, L, -1);
   nt_empty_faults(faults);
 }
 
-static int decode(lua_State *L) {
-  nt_decoder *decoder = luaL_checkudata(L, 1, NT_DECODER);
-  nt_span record = nt_check_span(L, 2);
+void nt_push_decoded(lua_State *L, int decoder, nt_span record, nt_faults *faults) {
   nt_table_builder builder;
-  nt_faults faults;
-  start_building(L, &builder, &faults);
-  if (!nt_decode_entry(decoder, record, NULL, &builder.emitter, &faults))
+  start_building(L, decoder, &builder, faults);
+  if (!nt_decode_entry(lua_touserdata(L, decoder), record, NULL, &builder.emitter, faults))
     lua_pushnil(L);
+}
+
+static int decode(lua_State *L) {
+  luaL_checkudata(L, 1, NT_DECODER);
+  nt_faults faults;
+  nt_push_decoded(L, 1, nt_check_span(L, 2), &faults);
   nt_push_faults(L, &faults);
   return 2;
 }
@@ -132,7 +184,7 @@ static int marc_field(lua_State *L) {
   const nt_iso_field *field = check_field(L, marc);
   nt_table_builder builder;
   nt_faults faults;
-  start_building(L, &builder, &faults);
+  start_building(L, 1, &builder, &faults);
   nt_marc_emit_field(marc, field, &builder.emitter, &faults);
   nt_push_faults(L, &faults);
   return 2;
@@ -159,7 +211,7 @@ static int marc_row(lua_State *L) {
   nt_marc *marc = open_marc(L, NULL);
   nt_table_builder builder;
   nt_faults faults;
-  start_building(L, &builder, &faults);
+  start_building(L, 1, &builder, &faults);
   nt_marc_emit_row(marc, &builder.emitter, &faults);
   nt_push_faults(L, &faults);
   return 2;

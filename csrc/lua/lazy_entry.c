@@ -12,7 +12,7 @@ static const char MARK = 0;
 // A script that has needed one whole entry will need the next, and those are quicker made at once.
 enum { EAGER_AFTER_FILLING = 200 };
 
-enum { KEEPS_DECODER = 1, KEEPS_SHAPES, USER_VALUES = KEEPS_SHAPES };
+enum { KEEPS_DECODER = 1, KEEPS_SHAPES, KEEPS_METATABLE, USER_VALUES = KEEPS_METATABLE };
 
 typedef struct {
   const char *mark;
@@ -139,74 +139,44 @@ static int get_member(lua_State *L) {
   return kind != NT_NO_MEMBER;
 }
 
-#define CURSOR_UPVALUE lua_upvalueindex(1)
-#define SOURCE_UPVALUE lua_upvalueindex(2)
-#define LAZY_UPVALUE lua_upvalueindex(3)
-
-static void push_whole_entry(lua_State *L) {
-  nt_table_builder builder;
-  nt_span events = start_building(L, SOURCE_UPVALUE, &builder);
-  nt_replay(events, &builder.emitter);
-}
-
-// With the record on top of the stack.
-static void push_lazy_entry(lua_State *L) {
+void nt_push_lazy_entry(lua_State *L, int source_at, nt_faults *faults) {
+  source *self = lua_touserdata(L, source_at);
+  record_events(L, self, &self->decoder->runner, nt_check_span(L, -1), faults);
+  if (self->eager_entries > 0 || self->rereader.plan->fields->type != NT_GROUP) {
+    self->eager_entries -= self->eager_entries > 0;
+    nt_table_builder builder;
+    nt_span events = start_building(L, source_at, &builder);
+    nt_replay(events, &builder.emitter);
+    return;
+  }
   lua_createtable(L, 0, 1);
-  lua_pushvalue(L, SOURCE_UPVALUE);
+  lua_pushvalue(L, source_at);
   lua_pushvalue(L, -3);
   lua_rawset(L, -3);
-  lua_pushvalue(L, LAZY_UPVALUE);
+  lua_getiuservalue(L, source_at, KEEPS_METATABLE);
   lua_setmetatable(L, -2);
 }
 
-// Returns the next entry and any faults, or nothing if the cursor needs attention.
-static int next_entry(lua_State *L) {
-  nt_cursor *cursor = lua_touserdata(L, CURSOR_UPVALUE);
-  source *self = lua_touserdata(L, SOURCE_UPVALUE);
-  if (!nt_is_cursor_open(cursor) || !nt_cursor_next(cursor))
-    return 0;
-  nt_faults faults;
-  nt_push_span(L, cursor->framer.record);
-  record_events(L, self, &self->decoder->runner, nt_check_span(L, -1), &faults);
-  if (self->eager_entries > 0 || self->rereader.plan->fields->type != NT_GROUP) {
-    self->eager_entries -= self->eager_entries > 0;
-    push_whole_entry(L);
-  } else {
-    push_lazy_entry(L);
-  }
-  if (faults.count == 0)
-    return 1;
-  nt_push_faults(L, &faults);
-  return 2;
-}
-
-// lazy_entries(cursor, a layout's decoder, the metatable of lazy entries)
-static int lazy_entries(lua_State *L) {
-  enum { CURSOR = 1, DECODER, LAZY };
-  luaL_checkudata(L, CURSOR, NT_CURSOR);
-  nt_decoder *decoder = luaL_checkudata(L, DECODER, NT_DECODER);
-  luaL_argcheck(L, decoder->kind == NT_LAYOUT_DECODER, DECODER, "not a layout's");
-  luaL_checktype(L, LAZY, LUA_TTABLE);
-  lua_pushvalue(L, CURSOR);
+void nt_push_lazy_source(lua_State *L, int decoder_at, int metatable) {
+  nt_decoder *decoder = luaL_checkudata(L, decoder_at, NT_DECODER);
+  luaL_argcheck(L, decoder->kind == NT_LAYOUT_DECODER, decoder_at, "not a layout's");
+  luaL_checktype(L, metatable, LUA_TTABLE);
   source *self = nt_new_object(L, SOURCE, sizeof *self, USER_VALUES);
   self->mark = &MARK;
   self->decoder = decoder;
   self->rereader = (nt_plan_runner){.plan = decoder->runner.plan, .charset = decoder->charset};
   nt_recorder_init(&self->recorder, &self->events);
-  lua_pushvalue(L, DECODER);
+  lua_pushvalue(L, decoder_at);
   lua_setiuservalue(L, -2, KEEPS_DECODER);
-  lua_getiuservalue(L, DECODER, NT_DECODER_SHAPES);
+  lua_getiuservalue(L, decoder_at, NT_DECODER_SHAPES);
   lua_setiuservalue(L, -2, KEEPS_SHAPES);
-  lua_pushvalue(L, LAZY);
-  lua_pushcclosure(L, next_entry, 3);
-  return 1;
+  lua_pushvalue(L, metatable);
+  lua_setiuservalue(L, -2, KEEPS_METATABLE);
 }
 
 void nt_bind_lazy_entry(lua_State *L) {
-  static const luaL_Reg functions[] = {{"lazy_entries", lazy_entries},
-                                       {"lazy_member", get_member},
-                                       {"fill_entry", fill},
-                                       {NULL, NULL}};
+  static const luaL_Reg functions[] = {
+      {"lazy_member", get_member}, {"fill_entry", fill}, {NULL, NULL}};
   nt_define_class(L, SOURCE, NULL, close_source);
   luaL_setfuncs(L, functions, 0);
 }

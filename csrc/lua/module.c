@@ -149,11 +149,11 @@ __attribute__((visibility("default"))) int luaopen_ninetrack_core(lua_State *L);
 
 int luaopen_ninetrack_core(lua_State *L) {
   static void (*const binders[])(lua_State *) = {
-      nt_bind_image,      nt_bind_cursor, nt_bind_blocker, nt_bind_charset, nt_bind_decoder,
-      nt_bind_iso2709,    nt_bind_plan,   nt_bind_numbers, nt_bind_output,  nt_bind_sqlite,
-      nt_bind_label,      nt_bind_digest, nt_bind_text,    nt_bind_system,  nt_bind_signals,
-      nt_bind_lazy_entry, nt_bind_checks, nt_bind_measure, nt_bind_fields,  nt_bind_directory,
-      nt_bind_options,    nt_bind_terms,
+      nt_bind_image,      nt_bind_cursor, nt_bind_blocker,    nt_bind_charset,   nt_bind_decoder,
+      nt_bind_iso2709,    nt_bind_plan,   nt_bind_numbers,    nt_bind_output,    nt_bind_sqlite,
+      nt_bind_label,      nt_bind_digest, nt_bind_text,       nt_bind_system,    nt_bind_signals,
+      nt_bind_lazy_entry, nt_bind_checks, nt_bind_measure,    nt_bind_fields,    nt_bind_directory,
+      nt_bind_options,    nt_bind_terms,  nt_bind_entry_step, nt_bind_transform,
   };
   luaL_checkversion(L);
   nt_define_class(L, SCRATCH, NULL, release_scratch);

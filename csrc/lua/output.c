@@ -179,32 +179,39 @@ static bool write_value(lua_State *L, int index, nt_output *output) {
   return end_declinable(output, start);
 }
 
+// Writes the value at `index`, or the record after the decoder there. False, with nothing written,
+// if it must first be made plain.
+static bool write_entry(lua_State *L, nt_output *output, int index, nt_faults *faults) {
+  nt_emitter *emitter = output->emitter;
+  size_t start = output->sink.buffer.size;
+  bool is_whole;
+  nt_empty_faults(faults);
+  emitter->faults = faults;
+  emitter->depth = 0;
+  emitter->after_item = false;
+  output->busy = true;
+  if (lua_gettop(L) > index)
+    is_whole = nt_write_decoded(output, luaL_checkudata(L, index, NT_DECODER),
+                                nt_check_span(L, index + 1), NULL);
+  else
+    is_whole = write_value(L, index, output);
+  emitter->faults = NULL;
+  output->busy = false;
+  if (!is_usable(output))
+    nt_check_output(L, 1);
+  if (!is_whole || nt_has_failed(&emitter->error))
+    output->sink.buffer.size = start;
+  return is_whole;
+}
+
 // emit(value), or emit(decoder, record). False, and any faults, if it must first be made plain.
 static int emit(lua_State *L) {
   nt_output *output = nt_check_output(L, 1);
-  nt_emitter *emitter = output->emitter;
-  nt_faults faults;
-  nt_empty_faults(&faults);
   nt_sink_drain(&output->sink); // the entry before may have had faults, which have now been heard
-  size_t start = output->sink.buffer.size;
-  bool whole = true;
-  emitter->faults = &faults;
-  emitter->depth = 0;
-  emitter->after_item = false;
-  if (nt_has_failed(&emitter->error))
+  if (nt_has_failed(&output->emitter->error))
     return nt_push_output_failure(L, output);
-  output->busy = true;
-  if (lua_gettop(L) > 2)
-    whole = nt_write_decoded(output, luaL_checkudata(L, 2, NT_DECODER), nt_check_span(L, 3), NULL);
-  else
-    whole = write_value(L, 2, output);
-  emitter->faults = NULL;
-  output->busy = false;
-  if (output->closed || (output->file && !output->file->closef))
-    nt_check_output(L, 1);
-  if (!whole || nt_has_failed(&emitter->error))
-    output->sink.buffer.size = start;
-  if (!whole) {
+  nt_faults faults;
+  if (!write_entry(L, output, 2, &faults)) {
     lua_pushboolean(L, false);
     nt_push_faults(L, &faults);
     return 2;
@@ -214,44 +221,58 @@ static int emit(lua_State *L) {
   return push_result(L, output, &faults);
 }
 
-enum { OUTPUT = 1, NEXT_ITEM, ITEM };
+enum { OUTPUT = 1, NEXT_ITEM, PLAIN_SHAPE, ITEM };
 
-// False, with nothing written, unless the item is an untouched entry and the output takes it.
-static bool emit_if_untouched(lua_State *L) {
-  nt_output *output = lua_touserdata(L, OUTPUT);
-  nt_span events = nt_untouched_events(L, ITEM);
-  if (events.size == 0 || !is_usable(output) || !nt_sink_drain(&output->sink))
+// Whether the item is a table whose shape has no other form for outputs.
+static bool is_plain_table(lua_State *L) {
+  if (!lua_istable(L, ITEM))
     return false;
-  size_t start = output->sink.buffer.size;
-  nt_replay(events, output->emitter);
-  if (!nt_has_failed(&output->emitter->error))
+  if (!lua_getmetatable(L, ITEM))
     return true;
-  output->sink.buffer.size = start;
-  return false;
+  int shape = ITEM + 1;
+  bool is_plain = lua_rawequal(L, shape, PLAIN_SHAPE);
+  if (!is_plain) {
+    is_plain = lua_getfield(L, shape, "__untouched") == LUA_TNIL &&
+               lua_getfield(L, shape, "__rows") == LUA_TNIL;
+    if (is_plain)
+      lua_copy(L, shape, PLAIN_SHAPE);
+  }
+  lua_settop(L, ITEM);
+  return is_plain;
 }
 
 // Goes on once there is an item. A script may yield, so the count is the continuation's context.
 static int emit_from_item(lua_State *L, int status, lua_KContext count) {
   (void)status;
-  while (emit_if_untouched(L)) {
+  nt_output *output = lua_touserdata(L, OUTPUT);
+  const nt_message *error = &output->emitter->error;
+  nt_faults faults;
+  while (is_plain_table(L) && is_usable(output) && nt_sink_drain(&output->sink)) {
+    if (!write_entry(L, output, ITEM, &faults) || nt_has_failed(error))
+      break;
     count++;
-    lua_settop(L, NEXT_ITEM);
+    if (faults.count > 0) {
+      lua_pushinteger(L, (lua_Integer)count);
+      lua_pushnil(L);
+      nt_push_faults(L, &faults);
+      return 3;
+    }
+    lua_settop(L, PLAIN_SHAPE);
     lua_pushvalue(L, NEXT_ITEM);
     lua_callk(L, 0, 1, count, emit_from_item);
   }
   lua_pushinteger(L, (lua_Integer)count);
-  lua_insert(L, ITEM);
+  lua_pushvalue(L, ITEM);
   return 2;
 }
 
-// emit_untouched(next_item) writes lazy entries that nothing has changed, until it gets anything
-// else or cannot write. It returns how many it wrote, and that item.
-static int emit_untouched(lua_State *L) {
-  nt_emitter *emitter = nt_check_output(L, 1)->emitter;
-  luaL_checktype(L, 2, LUA_TFUNCTION);
-  emitter->depth = 0;
-  emitter->after_item = false;
+// emit_plain(next_item) writes items until one needs Lua. It returns how many it wrote; and then
+// that item, or nil and the faults of the last that it wrote.
+static int emit_plain(lua_State *L) {
+  nt_check_output(L, OUTPUT);
+  luaL_checktype(L, NEXT_ITEM, LUA_TFUNCTION);
   lua_settop(L, NEXT_ITEM);
+  lua_pushnil(L);
   lua_pushvalue(L, NEXT_ITEM);
   lua_callk(L, 0, 1, 0, emit_from_item);
   return emit_from_item(L, LUA_OK, 0);
@@ -324,7 +345,7 @@ static int is_unused(lua_State *L) {
 void nt_bind_output(lua_State *L) {
   static const luaL_Reg methods[] = {{"write", write_bytes},
                                      {"emit", emit},
-                                     {"emit_untouched", emit_untouched},
+                                     {"emit_plain", emit_plain},
                                      {"put", put_item},
                                      {"seal", seal},
                                      {"flush", flush},

@@ -1,8 +1,7 @@
 // String helpers that would be slow in Lua.
 #include "base/utf8.h"
 #include "codec/vector.h"
-#include "lua/recorded.h"
-#include "output/recording.h"
+#include "lua/binding.h"
 #include "record/periodicity.h"
 
 static int hex(lua_State *L) {
@@ -43,43 +42,6 @@ static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
     lua_rawseti(L, -2, (lua_Integer)i);
     bytes = nt_after(bytes, nt_min(piece.size + 1, bytes.size));
   }
-}
-
-// The events of the same list, if the marks are beyond ASCII. False if anything else is.
-static bool emit_split(nt_emitter *emitter, nt_span bytes, nt_span marks) {
-  emitter->open(emitter, NULL, NT_LIST);
-  for (bool has_more = true; has_more;) {
-    nt_span piece = nt_slice(bytes, 0, nt_find(bytes, marks.data[0]));
-    if (nt_is_ascii(piece))
-      nt_emit_text(emitter, NULL, piece);
-    else if (marks.size == 1 || !emit_split(emitter, piece, nt_after(marks, 1)))
-      return false;
-    has_more = piece.size < bytes.size;
-    bytes = nt_after(bytes, piece.size + has_more);
-  }
-  emitter->close(emitter, NT_LIST);
-  return true;
-}
-
-static bool push_recorded_split(lua_State *L, nt_span bytes, nt_span marks) {
-  enum { LONGEST = 64 << 10 }; // events take many times the room of short pieces
-  if (bytes.size > LONGEST || !(marks.data[0] & marks.data[1] & marks.data[2] & 0x80))
-    return false;
-  nt_emitter recorder;
-  nt_recorder_init(&recorder, nt_scratch(L));
-  if (!emit_split(&recorder, bytes, marks))
-    return false;
-  nt_push_recorded(L, recorder.out, 2);
-  return true;
-}
-
-// split_for_output(bytes, three marks): the same as split, but it may be only a recording.
-static int split_for_output(lua_State *L) {
-  nt_span bytes = nt_check_span(L, 1), marks = nt_check_span(L, 2);
-  luaL_argcheck(L, marks.size == 3, 2, "three marks expected");
-  if (!push_recorded_split(L, bytes, marks))
-    push_split(L, bytes, marks);
-  return 1;
 }
 
 // split(bytes, three marks), or split(bytes, separator, true).
@@ -210,7 +172,6 @@ void nt_bind_text(lua_State *L) {
   static const luaL_Reg functions[] = {{"hex", hex},
                                        {"printable", printable},
                                        {"split", split},
-                                       {"split_for_output", split_for_output},
                                        {"weigh", weigh},
                                        {"holds_any", holds_any},
                                        {"histogram", histogram},

@@ -21,12 +21,8 @@ end
 ---Splits at the first of three marks. A piece that holds a later mark becomes a list in turn.
 ---@param bytes string
 ---@param marks string three bytes
----@param is_for_output? boolean the list need only be one that an output can write
 ---@return (string|table)[]
-function text.split_nested(bytes, marks, is_for_output)
-  if is_for_output then
-    return core.split_for_output(bytes, marks)
-  end
+function text.split_nested(bytes, marks)
   return split(bytes, marks)
 end
 

@@ -1,6 +1,5 @@
 -- What the shell prints for a result. A tape has long records, so only their first lines are shown.
 local nt = require("ninetrack")
-local values = require("ninetrack.cli.values")
 
 local SHOWN_ITEMS = 5
 
@@ -48,6 +47,11 @@ local function show_string(bytes, most_lines)
   show_start(bytes, most_lines, ("%d bytes in all; :sub(from, to) shows a part"):format(#bytes))
 end
 
+local function is_stream(item)
+  local metatable = getmetatable(item)
+  return type(metatable) == "table" and metatable.__name == "ninetrack.Stream"
+end
+
 local function show_stream(stream)
   local items = stream:take(SHOWN_ITEMS + 1):collect()
   for i = 1, math.min(#items, SHOWN_ITEMS) do
@@ -66,7 +70,7 @@ end
 
 ---@param results table as table.pack gives them
 local function display(results)
-  if values.is_stream(results[1]) then
+  if is_stream(results[1]) then
     show_stream(results[1]) -- the values that come with it are for `for`
     return
   end

@@ -85,11 +85,4 @@ function values.without_doubt(text)
   return (text:gsub("%?$", ""))
 end
 
----@param item any
----@return boolean
-function values.is_stream(item)
-  local metatable = getmetatable(item)
-  return type(metatable) == "table" and metatable.__name == "ninetrack.Stream"
-end
-
 return values

@@ -111,6 +111,22 @@ function kit.term_splitter(marks, shape)
   return core.term_splitter(marks, { keys = tables.append({}, shape.__form or {}), [ITEM_SHAPE] = shape })
 end
 
+local MARKED_PARTS =
+  { marks = "string", charset = "table", keys = "table", constants = "table", refused = "string" }
+
+---A C decoder, for `context:add_shortcut`, of a name followed by what `split_nested` would split.
+---@param given {marks: string, charset: table, keys: string[], constants?: (string|integer)[], refused?: string}
+---@return userdata
+function kit.marked_decoder(given)
+  local parts = options.check(given, MARKED_PARTS)
+  options.expect(parts.charset, "table", "a character set")
+  parts.kind = "marked"
+  parts.charset = parts.charset.codec
+  parts.keys = tables.append({}, parts.keys or {})
+  parts.constants = tables.append({}, parts.constants or {})
+  return core.decoder(parts)
+end
+
 local DIRECTORY_PARTS = { tag_size = "size", number_size = "size", kinds = "table", shape = "table" }
 local KIND_PARTS = { name = "string", charset = "table", inline = "size" }
 

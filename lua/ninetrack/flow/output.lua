@@ -27,11 +27,18 @@ local function raise_damage(faults)
 end
 
 -- The items that the backend cannot take straight from `next_item` in C. `tally` counts the others.
-local function all_but_untouched(backend, next_item, tally)
+local function all_but_plain(backend, next_item, report, tally)
+  local handle = backend.handle
+  local emit_plain = handle.emit_plain
   return function()
-    local written, item = backend.handle:emit_untouched(next_item)
-    tally.count = tally.count + written
-    return item
+    while true do
+      local written, item, faults = emit_plain(handle, next_item)
+      tally.count = tally.count + written
+      if not faults then
+        return item
+      end
+      report(faults)
+    end
   end
 end
 
@@ -42,9 +49,9 @@ local function write_each(iterator, backend, most)
   local next_item = iterator.next
   if iterator.for_output and not most and MARKS_FAULTS[backend.takes] then
     next_item = iterator.for_output()
-    if backend.plays_recordings then
-      next_item = all_but_untouched(backend, next_item, in_c)
-    end
+  end
+  if backend.plays_recordings and not most then
+    next_item = all_but_plain(backend, next_item, report, in_c)
   end
   local count = 0
   for item in next_item do

@@ -1,4 +1,5 @@
 -- A stream is a recipe: each loop, count or save reads it afresh, one item at a time.
+local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local loops = require("ninetrack.flow.loops")
 local options = require("ninetrack.base.options")
@@ -248,7 +249,7 @@ end
 function Stream:flat_map(expand)
   options.expect(expand, "function", "flat_map's argument")
   return derive(self, "items", function(next_item)
-    local list, checked = NOTHING, NOTHING
+    local list = NOTHING
     local index = 0
     return function()
       index = index + 1
@@ -258,17 +259,58 @@ function Stream:flat_map(expand)
         if item == nil then
           return nil
         end
-        list = expand(item, about) or NOTHING
-        -- A function that returns the same list every time has it checked once.
-        if list ~= checked or list[1] == nil then
-          list = as_list(list)
-          checked = list
-        end
+        list = as_list(expand(item, about) or NOTHING)
         index = 1
         result = list[1]
       end
       return result
     end
+  end, true)
+end
+
+local function is_list_of_entries(result)
+  if type(result) ~= "table" or getmetatable(result) ~= nil then
+    return false
+  end
+  return next(result) == nil or (type(result[1]) == "table" and next(result, #result) == nil)
+end
+
+local function without_gaps(results)
+  local items = {}
+  for i = 1, results.n do
+    if results[i] then
+      table.insert(items, results[i])
+    end
+  end
+  return items
+end
+
+local function results_as_list(first, ...)
+  -- A lone nil after the first result, such as an absent error, does not make them several.
+  local later = select("#", ...)
+  if later > 1 or (later == 1 and ... ~= nil) then
+    return without_gaps(table.pack(first, ...))
+  elseif not first then
+    return NOTHING
+  elseif recipes[first] then
+    return first:collect()
+  end
+  return is_list_of_entries(first) and first or { first }
+end
+
+local function unchanged(problem)
+  return problem
+end
+
+---Runs a function on each item, as `convert --script` does.
+---@param script fun(item: any): ... returns an entry; several, as values, a list or a stream; or nothing
+---@param on_error? fun(problem: any): any gives what to raise instead, as the handler of `xpcall` does
+---@return ninetrack.Stream
+function Stream:transform(script, on_error)
+  options.expect(script, "function", "transform's argument")
+  options.expect(on_error, "function|nil", "transform's handler")
+  return derive(self, "items", function(next_item)
+    return core.transformed(next_item, script, on_error or unchanged, results_as_list)
   end, true)
 end
 

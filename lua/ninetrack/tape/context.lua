@@ -16,6 +16,7 @@ local value = require("ninetrack.base.value")
 ---@field state table the profile's own
 ---@field package reader? ninetrack.FileReader
 ---@field package unseen_decode? function one whose entries go straight to an output
+---@field package shortcut? {decode: function, decoder: userdata}
 ---@field package on_note? fun(code: string, message: string, ...: any) while `frame` runs
 ---@field package has_written_a_line? boolean
 local Context = { __name = "ninetrack.Context" }
@@ -84,6 +85,14 @@ end
 ---@return boolean
 function Context:is_for_output(decode)
   return self.unseen_decode == decode
+end
+
+---In `start`, names a C decoder that gives JSON and CSV what this function would, for each record
+---that it does not refuse.
+---@param decode function the profile's own. A profile that is built on it may have another
+---@param decoder userdata
+function Context:add_shortcut(decode, decoder)
+  self.shortcut = { decode = decode, decoder = decoder }
 end
 
 ---Bytes as UTF-8. Undecodable ones are reported.

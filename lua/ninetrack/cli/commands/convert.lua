@@ -39,7 +39,10 @@ local function declare(command, installed)
 end
 
 local function run(args, session)
-  local script = args.script and load_script(args.script)
+  local script, locate_error
+  if args.script then
+    script, locate_error = load_script(args.script)
+  end
   local target = session:target(args.output, args)
   local settings = declared.take_settings(args, session.installed.output_options)
   settings.format = args.format
@@ -51,7 +54,7 @@ local function run(args, session)
   settings.limits = flags.open_options(args, session.installed).limits
   local entries = items_of(session:choose(tape, args.file), args)
   if script then
-    entries = entries:flat_map(script)
+    entries = entries:transform(script, locate_error)
   end
   local count, problem = entries:save(target, settings)
   if problem and settings.columns and not settings.sheet then

@@ -20,7 +20,8 @@ local function bytes_from(first, last)
 end
 
 local ASCII = bytes_from(0x01, 0x7F)
-local UNUSUAL_BYTES = "\0\xFF" .. bytes_from(0x80, 0xFB)
+local SUSPECT_BYTES = "\0\xFF"
+local UNUSUAL_BYTES = SUSPECT_BYTES .. bytes_from(0x80, 0xFB)
 
 local KEYS = { "tape_file", "account", "file", "section", "id", "attributes", "frames" }
 local SqlRow = nt.shape(KEYS)
@@ -75,14 +76,13 @@ end
 ---@param bytes string an id, then each attribute after its mark
 ---@param is_plain boolean what item.is_plain says of them
 ---@param context ninetrack.Context
----@param is_for_output? boolean nothing but an output will look at its attributes
 ---@return table
-function item.parse(bytes, is_plain, context, is_for_output)
+function item.parse(bytes, is_plain, context)
   local id, attributes
   local mark_at = bytes:find(ATTRIBUTE_MARK, 1, true)
   if mark_at then
     id = bytes:sub(1, mark_at - 1)
-    attributes = split_nested(bytes:sub(mark_at + 1), MARKS, is_plain and is_for_output)
+    attributes = split_nested(bytes:sub(mark_at + 1), MARKS)
   else
     id = bytes
     attributes = {}
@@ -92,6 +92,30 @@ function item.parse(bytes, is_plain, context, is_for_output)
     decode_in_place(attributes, context)
   end
   return new_item(id, attributes, context.state.origin)
+end
+
+---A C decoder that gives an output what `parse` does, and refuses an item that may be damaged.
+---@param context ninetrack.Context
+---@return userdata? # nil if the file's name is not text
+function item.decoder(context)
+  local keys, constants = {}, {}
+  local origin = context.state.origin or {}
+  for _, key in ipairs(KEYS) do
+    if origin[key] then
+      if not utf8.len(origin[key]) then
+        return nil
+      end
+      table.insert(keys, key)
+      table.insert(constants, origin[key])
+    end
+  end
+  return nt.kit.marked_decoder({
+    marks = MARKS,
+    charset = context.charset,
+    keys = nt.kit.append(keys, { "id", "attributes" }),
+    constants = constants,
+    refused = SUSPECT_BYTES,
+  })
 end
 
 ---@param bytes string attributes alone

@@ -76,13 +76,6 @@ local function frame(context)
   return nt.kit.merge(FRAME, checks)
 end
 
-local function start(context)
-  if not context.file.name and context.tape.container ~= "raw" then
-    context:note("missing-label", "the dump has no label, so its name is not known")
-  end
-  single_file.start(context)
-end
-
 -- False if the record is not one item.
 local function check_unusual(record, context)
   local first, last = sizes.find_zeroed(record, context.frame.block_size)
@@ -106,8 +99,19 @@ local function decode(record, context)
   if context.state.is_left_out then
     return nil
   end
-  local is_for_output = not context.state.table and context:is_for_output(decode)
-  return single_file.deliver(item.parse(record, is_plain, context, is_for_output), context)
+  return single_file.deliver(item.parse(record, is_plain, context), context)
+end
+
+local function start(context)
+  if not context.file.name and context.tape.container ~= "raw" then
+    context:note("missing-label", "the dump has no label, so its name is not known")
+  end
+  single_file.start(context)
+  local are_items_as_stored = not context.state.table and not context.state.is_left_out
+  local decoder = are_items_as_stored and item.decoder(context)
+  if decoder then
+    context:add_shortcut(decode, decoder)
+  end
 end
 
 local function encode(entry, context)

@@ -182,12 +182,21 @@ local function own_decoder(profile, context)
   return decode, { entries = offer, rows = offer, tables = offer, marc = offer }
 end
 
+local function shortcut_for(decode, context)
+  local shortcut = context.shortcut
+  if not shortcut or shortcut.decode ~= decode then
+    return nil
+  end
+  local offer = { decoder = shortcut.decoder }
+  return { entries = offer, rows = offer }
+end
+
 -- The function that decodes a record, and the C decoder that an output may run instead of it.
 local function choose_decoder(profile, reading, reader, context, member_path)
   local decode = profile.decode
   local decoder
   if type(decode) == "function" then
-    return decode
+    return decode, shortcut_for(decode, context)
   elseif type(decode) == "table" then
     decoder = layout.decoder(decode, context.charset)
   elseif decode == "bytes" or decode == "text" then
@@ -201,6 +210,11 @@ local function choose_decoder(profile, reading, reader, context, member_path)
   end
   local offer = { decoder = decoder }
   return decoding_with(decoder, reader), { entries = offer, rows = offer, tables = offer }
+end
+
+-- Other decoders serve only outputs: their profiles make entries in Lua.
+local function is_decoded_in_c(profile)
+  return type(profile.decode) == "table" or profile.decode == "text" or profile.decode == "bytes"
 end
 
 ---@param member_path? string for the key `member`, if the entries are plain text or bytes
@@ -226,9 +240,13 @@ function iterators.entries(file, reading, member_path)
   function iterator.go_unseen()
     context.unseen_decode = decode
   end
-  if offers and type(profile.decode) == "table" then
-    function iterator.for_output()
-      return profile_steps.lazy_entries(next_entry, offers.entries.decoder, reader)
+  if offers and is_decoded_in_c(profile) then
+    local decoder = offers.entries.decoder
+    iterator.next = profile_steps.entries_in_c(next_entry, decoder, reader)
+    if type(profile.decode) == "table" then
+      function iterator.for_output()
+        return profile_steps.entries_in_c(next_entry, decoder, reader, true)
+      end
     end
   end
   return iterator

@@ -124,28 +124,24 @@ function profile_steps.entries(next_record, decode, finish, context)
   end
 end
 
----Like `entries` for a layout, but each is a recording that C can write if no script changes it.
----@param next_entry fun(): any gives ordinary entries, for when damage is near
----@param decoder userdata
+---Like `entries` for a C decoder, which needs no Lua until there is a fault.
+---@param next_entry fun(): any the ordinary way, for when damage is near or the cursor has stopped
+---@param decoder userdata one that gives an entry for every record
 ---@param reader ninetrack.RecordReader
+---@param is_lazy? boolean a layout's entries may stay recordings until a script changes them
 ---@return fun(): any
-function profile_steps.lazy_entries(next_entry, decoder, reader)
-  local step = core.lazy_entries(reader.cursor, decoder, Lazy)
-  return function()
-    while not reader.touches do
-      local entry, faults = step()
-      if faults then
-        reader:report(faults)
-        value.add_faults(entry, reader.touches and reader.touches:take() or NOTHING)
-      end
-      if entry ~= nil then
-        return entry
-      elseif not reader:attend() then
-        return nil
-      end
+function profile_steps.entries_in_c(next_entry, decoder, reader, is_lazy)
+  local function otherwise(entry, faults)
+    if not faults then
+      return next_entry()
     end
-    return next_entry()
+    reader:report(faults)
+    if reader.touches then
+      mark(reader, entry, NOTHING)
+    end
+    return entry
   end
+  return core.entry_step(reader.cursor, decoder, reader, otherwise, is_lazy and Lazy or nil)
 end
 
 return profile_steps
