@@ -236,6 +236,24 @@ describe("a small plain file of EBCDIC", function()
     end)
   end
 
+  it("is fixed records if its line ends are digits of packed numbers", function()
+    for _, amounts in ipairs({ { "\x02\x5C", "\x25\x0C" }, { "\x15\x5C", "\x99\x0C" } }) do
+      for _, width in ipairs({ 80, 100, 133 }) do
+        local rows = support.list(201, function(i)
+          return support.ebcdic(support.pad(("%06d SMITH JOHN"):format(i), width - 2)) .. amounts[i % 2 + 1]
+        end)
+        assert.same(rows, support.open(table.concat(rows)):records():collect())
+      end
+    end
+  end)
+
+  it("is lines if they are all of one length", function()
+    local lines = support.list(50, function(i)
+      return ("%06d SMITH JOHN"):format(i)
+    end)
+    assert.same(lines, support.open(support.ebcdic(table.concat(lines, "\n") .. "\n")):lines():collect())
+  end)
+
   it("is cards if it has no line ends, however few they are", function()
     local deck = support.list(3, function(i)
       return support.pad(LINES[i], 80)

@@ -31,6 +31,7 @@ local SCRIPTS = {
   ["removes a key"] = "e.price = nil; return e",
   ["adds a key"] = "e.more = 1; return e",
   ["adds a key raw"] = "return rawset(e, 'more', 1)",
+  ["changes a key raw"] = "return rawset(e, 'name', 'X')",
   ["changes what is within it"] = "e.place.shelf = 0; table.insert(e.sizes, 5); return e",
   ["copies it by pairs"] = "local copy = {}; for k, v in pairs(e) do copy[k] = v end; return copy",
   ["nests it"] = "return { inner = e, again = { e } }",

@@ -97,6 +97,20 @@ static nt_span start_building(lua_State *L, int source_at, nt_table_builder *bui
   return events;
 }
 
+static void copy_members(lua_State *L, int from, int to) {
+  for (lua_pushnil(L); lua_next(L, from); lua_rawset(L, to)) {
+    lua_pushvalue(L, -2);
+    lua_insert(L, -2);
+  }
+}
+
+// Returns the copy's index.
+static int push_copy(lua_State *L, int table) {
+  lua_newtable(L);
+  copy_members(L, table, lua_gettop(L));
+  return lua_gettop(L);
+}
+
 // Fills in the entry at index 1, and returns it.
 static int fill(lua_State *L) {
   luaL_checktype(L, 1, LUA_TTABLE);
@@ -110,9 +124,11 @@ static int fill(lua_State *L) {
     lua_pushvalue(L, source_at);
     lua_pushnil(L);
     lua_rawset(L, 1);
+    int own_members = push_copy(L, 1); // that a script has set with rawset
     lua_pushvalue(L, 1);
     builder.lengths[++builder.emitter.depth] = -1;
     nt_replay_members(events, &builder.emitter);
+    copy_members(L, own_members, 1);
   }
   lua_settop(L, top);
   lua_pushvalue(L, 1);

@@ -39,6 +39,34 @@ local ARTICLE = entry("NJA", {
 })
 
 describe("the output ris", function()
+  it("keeps a range of years or months out of the parts of a date", function()
+    local dates = {
+      ["1979-80"] = "1979///1979-80",
+      ["1979-1980"] = "1979///1979-1980",
+      ["1979/1980"] = "1979///1979-1980",
+      ["Jan/Feb 1980"] = "1980///Jan-Feb",
+    }
+    for given, expected in pairs(dates) do
+      assert.equal(expected, ris(entry("NJA", { ["370"] = given })):match("DA  %- ([^\r]*)"))
+    end
+  end)
+
+  it("keeps a chapter apart from its book, though it has the same title and no author", function()
+    local chapter =
+      entry("CYA", { ["070"] = "Roe, R. (ed.)", ["090"] = "Coal", ["110"] = "Coal", ["120"] = "essays" })
+    assert.equal(
+      lines(
+        "TY  - CHAP",
+        "A2  - Roe, R.",
+        "AD  - ed.",
+        "TI  - Coal",
+        "T2  - Coal: essays",
+        "N1  - This replaces an earlier entry with the same number (status: Change)."
+      ),
+      ris(chapter)
+    )
+  end)
+
   it("writes an article from a tape", function()
     local image = support.file(support.create_file({}, { profile = "edb" }, "write_entry", { ARTICLE }))
     local path = support.path("out.ris")

@@ -146,7 +146,7 @@ return {
       name = "marc-json",
       summary = "MARC-in-JSON, as lines of text",
       detect = detector("{[", is_marc_json, "it opens with a MARC record in JSON"),
-      start = warning("MARC-in-JSON", "MarcEdit or `yaz-marcdump -i json -o marc`"),
+      start = warning("MARC-in-JSON", "MarcEdit or pymarc"),
     },
     {
       name = "mrk",

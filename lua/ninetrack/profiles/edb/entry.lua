@@ -111,6 +111,8 @@ local function problem_with_values(field)
   for i, text in ipairs(field.values) do
     if type(text) ~= "string" then
       return ("value %d of field %s is a %s, not a string"):format(i, field.tag, type(text))
+    elseif text:find(VALUE_SEPARATOR, 1, true) then
+      return ("value %d of field %s holds the byte 1F, which separates values"):format(i, field.tag)
     end
   end
   return nil

@@ -28,7 +28,13 @@ local IS_WHOLE_WORK = { BOOK = true, THES = true }
 local FORBIDS_ASTERISK = { AU = true, A2 = true, KW = true, T2 = true, JO = true }
 local ASTERISK_OPERATOR = "\u{2217}"
 
-local WITHDRAWN = "The database withdrew this entry (status: Delete)."
+local NOTE_OF_STATUS = {
+  C = "This replaces an earlier entry with the same number (status: Change).",
+  D = "The database withdrew this entry (status: Delete).",
+}
+
+local ANALYTIC_TITLE_TAG = "090"
+local MONTHS_IN_A_YEAR = 12
 
 ---One reference as it is being written.
 ---@class ninetrack.RisReference
@@ -118,10 +124,11 @@ local function affiliations_of(authors)
   return texts
 end
 
-local function put_authors(reference)
+-- An entry with no authors of its own has the monograph's, who did not write a part of it.
+local function put_authors(reference, is_part)
   local row = reference.row
-  if row.monograph_authors == row.authors then -- there is no analytic level
-    row.monograph_authors = nil
+  if row.monograph_authors == row.authors then
+    row[is_part and "authors" or "monograph_authors"] = nil
   end
   local addresses = nt.kit.append(affiliations_of(row.authors), affiliations_of(row.monograph_authors))
   for _, name in ipairs(reference:take("authors")) do
@@ -140,9 +147,9 @@ local function take_title(reference, title_key, subtitle_key)
   return subtitle and title .. ": " .. subtitle or title
 end
 
-local function put_titles(reference, kind)
+local function put_titles(reference, kind, is_part)
   local row = reference.row
-  local is_monograph = row.title == row.monograph_title
+  local is_monograph = not is_part and row.title == row.monograph_title
   if is_monograph then
     row.monograph_title = nil
   elseif row.title == row.series_title and not row.monograph_title then
@@ -160,17 +167,30 @@ local function put_titles(reference, kind)
   reference:put("OP", reference:take_text("original_title"))
 end
 
+-- Nil for a range of years, such as 1979-80.
+local function parts_of_iso_date(date)
+  local year, month, day = date:match("^(%d%d%d%d)%-(%d%d)%-(%d%d)$")
+  if not year then
+    year, month = date:match("^(%d%d%d%d)%-(%d%d)$")
+  end
+  if year and tonumber(month) >= 1 and tonumber(month) <= MONTHS_IN_A_YEAR then
+    return year, month, day
+  end
+  return nil
+end
+
 -- DA is the year, month, day and anything else, with all three slashes.
 local function put_date(reference)
   local date = reference:take_text("date")
   if not date then
     return
   end
-  local year, month, day = date:match("^(%d%d%d%d)%-(%d%d)%-?(%d?%d?)$")
+  local year, month, day = parts_of_iso_date(date)
   local other = ""
   if not year then
     year = date:match("%f[%d]%d%d%d%d%f[%D]")
     other = year and date:gsub(" ?" .. year .. "$", "") or date
+    other = other:gsub("/", "-")
   end
   reference:put("PY", year)
   if month or other ~= "" then
@@ -245,21 +265,29 @@ local function with_derived_keys(entry)
   return nt.kit.merge(edb.checked(entry.status, entry.type, entry.level, entry.fields), entry)
 end
 
+local function has_analytic_title(entry)
+  for _, field in ipairs(type(entry.fields) == "table" and entry.fields or {}) do
+    if type(field) == "table" and field.tag == ANALYTIC_TITLE_TAG then
+      return true
+    end
+  end
+  return false
+end
+
 local function encode(entry)
   entry = with_derived_keys(entry)
   local kind = TYPES[entry.type] or OTHER_TYPE
   local reference = setmetatable({ row = sheet.row(entry), lines = {} }, Reference)
   reference:put("TY", kind)
   reference:put("AN", reference:take_text("file_number"))
-  put_authors(reference)
-  put_titles(reference, kind)
+  local is_part = has_analytic_title(entry)
+  put_authors(reference, is_part)
+  put_titles(reference, kind, is_part)
   put_date(reference)
   put_publication(reference, kind)
   reference:put("AB", reference:take_text("abstract"))
   reference:put_distinct("KW", reference:take("descriptors"))
-  if entry.status == "D" then
-    reference:put("N1", WITHDRAWN)
-  end
+  reference:put("N1", NOTE_OF_STATUS[entry.status])
   reference:put("N1", reference:take_text("notes"))
   for _, key in ipairs({ "status", "level", "headings" }) do
     reference.row[key] = nil

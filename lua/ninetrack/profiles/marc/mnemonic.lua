@@ -39,7 +39,7 @@ local function body_of(tag, data, indicator_count)
   if not has_subfields and tag:find("^00") then
     return (data:gsub(SPECIAL_OR_BLANK, in_codes))
   end
-  local start = utf8.offset(data, indicator_count + 1) or 1
+  local start = utf8.offset(data, indicator_count + 1) or #data + 1
   local indicators = data:sub(1, start - 1):gsub(SPECIAL_OR_BLANK, in_codes)
   return indicators .. data:sub(start):gsub(SPECIAL, IN_SUBFIELDS)
 end

@@ -74,18 +74,28 @@ local function notation(field)
   return table.concat(parts)
 end
 
+-- If the key is that of a tag's list, its fields keep their names, such as 245.1.
+local function take_key(row, key, member)
+  for position, occurrence in ipairs(row[key] or {}) do
+    row[key .. "." .. position] = occurrence
+  end
+  row[key] = member
+end
+
 -- A list for each tag, which gives a column for each occurrence.
 local function for_csv(record)
   local row = lazy.is_untouched(record) and lazy.row(record)
   if row then
     return row
   end
-  row = without_fields(record)
+  row = {}
   for field in record:each() do
     local tag = field.tag
-    local occurrences = row[tag] or {}
-    occurrences[#occurrences + 1] = notation(field)
-    row[tag] = occurrences
+    row[tag] = row[tag] or {}
+    table.insert(row[tag], notation(field))
+  end
+  for key, member in pairs(without_fields(record)) do
+    take_key(row, key, member)
   end
   return setmetatable(row, CsvRow)
 end
@@ -95,11 +105,7 @@ local function add_selected(row, record, name)
   if #texts == 0 then
     return
   end
-  -- The text takes the key of a tag's list, whose fields keep their names, such as 245.1.
-  for position, occurrence in ipairs(row[name] or {}) do
-    row[name .. "." .. position] = occurrence
-  end
-  row[name] = table.concat(texts, BETWEEN_ITEMS)
+  take_key(row, name, table.concat(texts, BETWEEN_ITEMS))
 end
 
 ---@param record ninetrack.MarcRecord

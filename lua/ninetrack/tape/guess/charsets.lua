@@ -62,6 +62,14 @@ local function share_of(payload, name, characters)
   return payload.counts:count(alphabet_of(charset.get(name), characters)) / math.max(#payload.bytes, 1)
 end
 
+---Whether the sample has any control that text does not use.
+---@param sample ninetrack.Sample
+---@param set ninetrack.Charset
+---@return boolean
+function charsets.has_controls(sample, set)
+  return sample.payload.counts:count(alphabet_of(set, CONTROLS)) > 0
+end
+
 local function is_utf8(bytes)
   local length, bad_at = utf8.len(bytes)
   -- A sample of some size may well end in the middle of a character.

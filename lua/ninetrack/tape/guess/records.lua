@@ -218,17 +218,40 @@ function records.has_ascii_line_ends(set)
   return set.codec:keeps_ascii() or (charset.spell(set, "\n") or ""):find("\n") ~= nil
 end
 
--- A plain file from iconv, or from the Unix side of z/OS.
+local function ends_every_row(bytes, width, line_end)
+  for at = width, #bytes, width do
+    if bytes:sub(at, at) ~= line_end then
+      return false
+    end
+  end
+  return true
+end
+
+-- Whether the file is rows of one width, other than lines of that width.
+local function has_rows_without_ends(sample, line_end)
+  local size = sample.is_whole and #sample.bytes or sample.size
+  for _, period in ipairs(periodic_lengths(sample, size)) do
+    local width = period.length
+    local are_rows = (size or width) % width == 0 and #sample.bytes // width >= FEWEST_ROWS_WITH_A_REMAINDER
+    if are_rows and not ends_every_row(sample.bytes, width, line_end) then
+      return true
+    end
+  end
+  return false
+end
+
+-- A plain file from iconv, or from the Unix side of z/OS. Its line ends, 15 and 25, are also
+-- everyday bytes in packed and binary fields.
 local function ebcdic_lines_candidate(sample, set)
   local line_end, count = records.line_end(sample, set)
   local are_frequent = count > 0 and #sample.payload.bytes / count < LONGEST_MEAN_EBCDIC_LINE
-  if not sample.is_raw or not are_frequent then
+  if not sample.is_raw or not are_frequent or charsets.has_controls(sample, set) then
     return nil
-  elseif
-    sample.is_whole
-    and sample.bytes:sub(-1) ~= line_end
-    and (count < FEWEST_ROWS or #sample.bytes % CARD == 0)
-  then
+  end
+  local lacks_last_end = sample.is_whole and sample.bytes:sub(-1) ~= line_end
+  if lacks_last_end and (count < FEWEST_ROWS or #sample.bytes % CARD == 0) then
+    return nil
+  elseif has_rows_without_ends(sample, line_end) then
     return nil
   end
   return { name = "LINES", score = SCORES.lines, evidence = ("text with %d line ends"):format(count) }
