@@ -241,7 +241,7 @@ describe("the commands", function()
 
   it("list members in map, verify and report", function()
     assert.matches(
-      "inner/C +LINES +5 +1984%-10%-27 12:00:00 +text",
+      "inner/C +LINES +ascii%? +5 +1984%-10%-27 12:00:00 +text",
       (shell("ninetrack map %s --members", small))
     )
     local members = support.json_lines((shell("ninetrack verify %s --json", small)))[1].files[1].members

@@ -106,7 +106,7 @@ void nt_flag(nt_reader *reader, nt_item *item, nt_condition condition, size_t st
     nt_report(
         reader->faults, NT_DAMAGE, "bad-framing",
         "a block of %zu bytes has lost or gained some, so its records are left out unless it is "
-        "one record; `cat --as blocks` gives its bytes",
+        "one record; `cat --as blocks` has it, unless it was compressed",
         stated_size);
   else
     nt_report(reader->faults, NT_DAMAGE, "bad-framing",

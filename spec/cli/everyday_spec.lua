@@ -1,6 +1,8 @@
 -- The commonest jobs, as a newcomer would type them.
+local iebcopy = require("spec.support.iebcopy")
 local nt = require("ninetrack")
 local support = require("spec.support")
+local unix = require("spec.support.unix")
 
 local function image_of(file, method, items)
   return support.file(support.create_file({}, file, method, items))
@@ -18,6 +20,14 @@ describe("text off a tape", function()
     assert.matches("exists; %-%-force", errors)
     support.run("cat %s --as blocks -o %s --force", cards, path)
     assert.equal(support.ebcdic("ONE  TWO  "), support.read(path))
+  end)
+
+  it("is not given the name of a spreadsheet or a compressed file", function()
+    for _, name in ipairs({ "deck.xlsx", "deck.gz" }) do
+      local _, errors, status = support.run("cat %s -o %s", cards, support.path(name))
+      assert.equal(2, status)
+      assert.matches("writes plain text", errors)
+    end
   end)
 
   it("comes from convert --to text, also through a script", function()
@@ -49,6 +59,15 @@ describe("an image with no command", function()
     local _, errors, status = support.run("%s", cards)
     assert.equal(2, status)
     assert.is_not_nil(errors:find(("`ninetrack map %s`"):format(cards), 1, true), errors)
+    _, errors = support.run("%s %s --trim", cards, cards)
+    assert.is_not_nil(errors:find(("`ninetrack map %s %s`"):format(cards, cards), 1, true), errors)
+  end)
+end)
+
+describe("the word help", function()
+  it("gives the help of ninetrack or of a command", function()
+    assert.equal((support.run("--help")), (support.run("help")))
+    assert.equal((support.run("cat --help")), (support.run("help cat")))
   end)
 end)
 
@@ -60,6 +79,37 @@ describe("what map prints is accepted back:", function()
   it("a record format with its length, and a guess with its mark", function()
     local plain = support.file(support.ebcdic("ONE TWO "))
     assert.equal("ONE \nTWO \n", (support.run("cat %s --recfm 'FB 4?' --charset 'cp037?'", plain)))
+  end)
+
+  it("the words for no container, no labels and no format, and a container in its wrapper", function()
+    local plain = support.file("ONE\n")
+    local flags = "--container 'no container' --labels 'no labels' --recfm - --charset -"
+    assert.equal("ONE\n", (support.run("cat %s %s", plain, flags)))
+    assert.equal("ONE\nTWO\n", (support.run("cat %s --trim --container 'simh in gzip'", cards)))
+  end)
+
+  it("a fixed format with no length, for a file that is empty", function()
+    assert.equal(
+      0,
+      support.open(support.simh({ false, "ab", false }), { recfm = "F" }):file(1):records():count()
+    )
+  end)
+
+  it("the format of an archive, which is not then taken for that of its members", function()
+    local card = support.ebcdic(support.pad("HELLO", 80))
+    local blocks = iebcopy.blocks({ { name = "GREET", data = card:rep(2) } }, 6160)
+    local library = image_of({ recfm = "VS", lrecl = 32756, blksize = 32760 }, "write_block", blocks)
+    assert.matches(" VS 32756 ", (support.run("map %s", library)))
+    local out, errors = support.run("cat %s --trim --recfm 'VS 32756'", library)
+    assert.equal("HELLO\nHELLO\n", out, errors)
+    assert.equal("HELLO\n\nHELLO\n\n", (support.run("cat %s --trim --recfm 'FB 40'", library)))
+  end)
+
+  it("the character set of a member, and none for an archive that does not declare one", function()
+    local image = support.file(table.concat((unix.blocks({ { name = "a", data = "one\n" } }))))
+    local listing = support.run("map %s --members", image)
+    assert.matches(" %- +0 +%d+ +tar\n", listing)
+    assert.matches("\n  a +LINES +ascii%? +4 ", listing)
   end)
 end)
 
@@ -99,6 +149,10 @@ describe("the prompt", function()
       typing("f = tape:file(1)", "help f")
     )
     assert.matches("\nFields: number, name, ", typing("help file"))
+  end)
+
+  it("shows the keys that follow a long value", function()
+    assert.matches("xx %.%.%.\n.*last.*shows it all", typing('{ abstract = ("x"):rep(20000), last = 1 }'))
   end)
 
   it("shows only the start of a long record", function()

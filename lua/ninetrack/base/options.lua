@@ -83,7 +83,9 @@ function options.expect(value, rule, name)
     return
   end
   local shown = type(value)
-  if shown == "string" or shown == "number" then
+  if shown == "number" and type(rule) == "string" and parsed_types[rule].string then
+    shown = "the number " .. value
+  elseif shown == "string" or shown == "number" then
     shown = "'" .. value .. "'"
   end
   fault.misuse("%s must be %s, not %s", name, describe(rule), shown)

@@ -12,6 +12,7 @@ local MOST_LINES = {
 
 -- A line of text counts as one for every so many characters, since the terminal will wrap it.
 local WIDTH = 100
+local LONGEST_VALUE = 3 * WIDTH
 
 local function first_characters(line, count)
   local cut = utf8.offset(line, count + 1)
@@ -35,10 +36,25 @@ local function first_lines(shown, most)
   return shown, true
 end
 
+-- One long value, such as an abstract, must not hide the keys after it.
+local function with_short_lines(shown)
+  local is_whole = true
+  local shortened = shown:gsub("[^\n]+", function(line)
+    local kept = first_characters(line, LONGEST_VALUE)
+    is_whole = is_whole and kept == line
+    return kept == line and line or kept .. " ..."
+  end)
+  return shortened, is_whole
+end
+
 local function show_start(item, most_lines, advice)
-  local start, is_whole = first_lines(nt.show(item), most_lines)
+  local shown, has_whole_lines = nt.show(item), true
+  if type(item) == "table" then
+    shown, has_whole_lines = with_short_lines(shown)
+  end
+  local start, has_all_lines = first_lines(shown, most_lines)
   print(start)
-  if not is_whole then
+  if not (has_whole_lines and has_all_lines) then
     print(("... (%s)"):format(advice))
   end
 end
@@ -58,7 +74,7 @@ local function show_stream(stream)
     if type(items[i]) == "string" then
       show_string(items[i], MOST_LINES.of_string_in_stream)
     else
-      show_start(items[i], MOST_LINES.of_other_in_stream, ":first() shows a whole entry")
+      show_start(items[i], MOST_LINES.of_other_in_stream, ":first() shows more of an entry")
     end
   end
   if #items > SHOWN_ITEMS then

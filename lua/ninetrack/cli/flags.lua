@@ -134,12 +134,23 @@ function flags.only(args, names)
   return chosen
 end
 
--- `map` prints a format with its length, as in "FB 80".
-local function take_length_from_format(settings)
+-- `map` prints "FB 80", "simh in gzip", "no container", "no labels", and "-" for what does not apply.
+local function take_as_map_prints(settings)
+  for _, key in ipairs({ "recfm", "charset" }) do
+    if settings[key] == "-" then
+      settings[key] = nil
+    end
+  end
   local name, digits = (settings.recfm or ""):match("^(%a+) +(%d+)$")
   if name then
     settings.recfm = name
     settings.lrecl = settings.lrecl or tonumber(digits)
+  end
+  if settings.container then
+    settings.container = settings.container:gsub(" in .*", ""):gsub("^no container$", "raw")
+  end
+  if settings.labels then
+    settings.labels = settings.labels:gsub(" labels$", ""):gsub("^no$", "none")
   end
 end
 
@@ -159,7 +170,7 @@ function flags.open_options(args, installed)
   for _, name in ipairs(OTHER_OPTIONS) do
     settings[name] = args[name]
   end
-  take_length_from_format(settings)
+  take_as_map_prints(settings)
   for _, assignment in ipairs(args.option) do
     local rule = rules[assignment.name] or "boolean|integer|string"
     settings[assignment.name] = values.by_rule(assignment.text, rule)

@@ -95,15 +95,25 @@ local function profile_file_in(argv)
   return path and path:find("%.lua$") and nt.profile(path) or nil
 end
 
-local function refuse_bare_image(word)
-  local is_file = word and not command_named(word) and nt.system.is_same_file(word, word)
-  if is_file then
-    error(("a command must come before the image; `ninetrack map %s` shows what is on it"):format(word), 0)
+local function refuse_bare_images(argv)
+  local images = {}
+  for _, word in ipairs(argv) do
+    if command_named(word) or not nt.system.is_same_file(word, word) then
+      break
+    end
+    table.insert(images, word)
+  end
+  if #images > 0 then
+    local message = "a command must come before the image; `ninetrack map %s` shows what is on it"
+    error(message:format(table.concat(images, " ")), 0)
   end
 end
 
 local function run(argv, session)
-  refuse_bare_image(argv[1])
+  if argv[1] == "help" then
+    argv = argv[2] and { argv[2], "--help" } or { "--help" }
+  end
+  refuse_bare_images(argv)
   session.own_profile = profile_file_in(argv)
   session.installed = nt.installed(session.own_profile)
   local args = build_parser(session.installed, command_named(argv[1])):parse(argv)

@@ -170,7 +170,8 @@ function formats.open(target, given, kind)
   refuse_foreign_options(settings, all, name)
   local backend = open_backend(all, name, target, settings)
   if name == "jsonl" and not settings.format and sink.extension(target) == "txt" then
-    backend.advice = "entries were written as JSON Lines; for plain text use --to text, or save lines()"
+    backend.advice =
+      "entries were written as JSON Lines; for plain text use --to text (in Lua, save the lines)"
   end
   if name == "csv" and settings.columns then
     function backend.unused_columns()

@@ -226,6 +226,7 @@ local function walk_iterator(state, settings, spills)
     return { next = function() end }
   end
   walk.spills = spills
+  walk:keep_own_format()
   local function next_member()
     local member = walk:next_member()
     if member and member.number == MEMBERS_BEFORE_COUNTING then

@@ -1,6 +1,17 @@
 local flags = require("ninetrack.cli.flags")
 local nt = require("ninetrack")
 
+-- A file's own bytes may be anything, but its text is never packed.
+local IS_PACKED =
+  { gz = true, bz2 = true, xz = true, zst = true, zip = true, xls = true, xlsx = true, ods = true }
+
+local function refuse_misleading_name(target, args)
+  local extension = type(target) == "string" and target:lower():match("%.(%w+)$")
+  if args.as == "text" and IS_PACKED[extension] then
+    error(("%s: `cat` writes plain text, not .%s files; change the name"):format(target, extension), 0)
+  end
+end
+
 -- tape:blocks() would give the labels too.
 local function save_data_blocks(tape, target, settings)
   if target == io.stdout then -- file by file, so that a later failure does not take any back
@@ -37,6 +48,7 @@ return {
   end,
   run = function(args, session)
     local target = session:target(args.output, args)
+    refuse_misleading_name(target, args)
     local tape <close> = session:open(args, { one_pass = true })
     local chosen = session:choose(tape, args.file)
     local settings = { format = args.as == "text" and "text" or "bytes", force = args.force }

@@ -57,8 +57,9 @@ local function run(args, session)
     entries = entries:transform(script, locate_error)
   end
   local count, problem = entries:save(target, settings)
-  if problem and settings.columns and not settings.sheet then
-    session:say(("note: %s; to choose among the columns of --sheet, give that too"):format(problem))
+  if problem and settings.columns then
+    local others = settings.sheet and "" or ", and --sheet has other names"
+    session:say(("note: %s; without --columns, the first line shows the names%s"):format(problem, others))
   elseif problem then
     session:say("note: " .. problem)
   elseif script and count == 0 then

@@ -146,7 +146,10 @@ local function add_identity(header, reader, hdr1)
   header.name = hdr1.name
   header.created = hdr1.created
   header.expires = hdr1.expires
-  header.identity = ("'%s' (file %s of set %s)"):format(hdr1.name, hdr1.sequence or "?", hdr1.file_set)
+  header.identity = ("file %s of set %s"):format(hdr1.sequence or "?", hdr1.file_set)
+  if hdr1.name ~= "" then
+    header.identity = ("'%s' (%s)"):format(hdr1.name, header.identity)
+  end
   header.reel_number = hdr1.section and math.max(hdr1.section, 1)
   header.starts_midway = (hdr1.section or 1) > 1
   if not hdr1.created and hdr1.created_raw:find("[^ 0]") then

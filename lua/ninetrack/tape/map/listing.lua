@@ -1,7 +1,9 @@
 -- A map as a terminal shows it.
 local columns = require("ninetrack.base.columns")
 local core = require("ninetrack.core")
+local inside = require("ninetrack.tape.members.inside")
 local recfm = require("ninetrack.tape.recfm")
+local registry = require("ninetrack.base.registry")
 local tables = require("ninetrack.base.tables")
 local text = require("ninetrack.base.text")
 local value = require("ninetrack.base.value")
@@ -10,7 +12,7 @@ local listing = {}
 
 local FILE_HEADINGS =
   { ">file", "name", "format", ">blksize", "charset", ">blocks", ">bytes", "created", "profile" }
-local MEMBER_HEADINGS = { "member", "format", ">bytes", "modified", "profile" }
+local MEMBER_HEADINGS = { "member", "format", "charset", ">bytes", "modified", "profile" }
 local TOPICS = { "container", "profile", "recfm", "lrecl", "charset" }
 
 local function reel_line(reel)
@@ -43,6 +45,15 @@ local function block_size(file)
   return file.blocks > 0 and file.longest_block or ""
 end
 
+local function is_archive(profile_name)
+  for _, profile in ipairs(registry.installed().profiles) do
+    if profile.name == profile_name then
+      return inside.applies_to(profile)
+    end
+  end
+  return false
+end
+
 -- Such as "batched?", "not batched?" or "frames inverted?".
 local function guess_remark(name, guess)
   local words = name:gsub("_", " ")
@@ -52,6 +63,16 @@ local function guess_remark(name, guess)
     return "not " .. words .. "?"
   end
   return ("%s %s?"):format(words, guess)
+end
+
+-- A guess from the bytes of an archive says nothing of its members.
+local function charset_cell(file)
+  for _, key in ipairs(file.inferred) do
+    if key == "charset" then
+      return is_archive(file.profile) and "-" or file.charset .. "?"
+    end
+  end
+  return file.charset
 end
 
 local function file_row(file)
@@ -76,7 +97,7 @@ local function file_row(file)
     file.name or "",
     recfm.describe(file) .. (doubt.recfm or doubt.lrecl or ""),
     block_size(file),
-    file.charset .. (doubt.charset or ""),
+    charset_cell(file),
     file.blocks,
     file.bytes,
     file.created or "",
@@ -142,7 +163,8 @@ local function add_member_rows(rows, members, outer_path)
     end
     local modified = (member.modified or ""):gsub("T", " ")
     local format = member.profile and recfm.describe(member)
-    table.insert(rows, { path, format, member.size, modified, table.concat(remarks, ", ") })
+    local charset = member.profile and charset_cell(member)
+    table.insert(rows, { path, format, charset, member.size, modified, table.concat(remarks, ", ") })
     add_member_rows(rows, member.members or {}, path .. "/")
   end
   return rows

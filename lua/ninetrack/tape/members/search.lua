@@ -1,6 +1,7 @@
 -- Finds one member of an archive. A name may hold "/", and so may the way to a member of a member.
 local Walk = require("ninetrack.tape.members.walk")
 local fault = require("ninetrack.base.fault")
+local readings = require("ninetrack.tape.read.reading")
 
 -- Enough to remind the user, in a message of one line.
 local NAMES_IN_A_MESSAGE = 10
@@ -68,8 +69,13 @@ function search(file, settings, path, query)
 end
 
 local function refuse(file, which, names)
+  local profile = readings.usual(file).profile
   local listed = "it has no members"
-  if #names > NAMES_IN_A_MESSAGE then
+  if profile.contents and #names == 0 then
+    listed = ("it is %s data, whose parts are chosen by the options that `convert --help` lists"):format(
+      profile.name
+    )
+  elseif #names > NAMES_IN_A_MESSAGE then
     listed = "it has " .. table.concat(names, ", ", 1, NAMES_IN_A_MESSAGE) .. ", ..."
   elseif #names > 0 then
     listed = "it has " .. table.concat(names, ", ")

@@ -86,6 +86,16 @@ function Walk.open(file, settings)
   return self
 end
 
+---A record format that is the archive's own, as `map` prints it, is not meant for all of its members.
+function Walk:keep_own_format()
+  local given, reading = self.member_options, self.reading
+  if given.recfm and given.recfm == reading.recfm and (given.lrecl or reading.lrecl) == reading.lrecl then
+    self.member_options = tables.merge(given)
+    self.member_options.recfm = nil
+    self.member_options.lrecl = nil
+  end
+end
+
 function Walk.pause()
   coroutine.yield(PAUSE)
 end

@@ -122,6 +122,9 @@ function Catalogue:find_file(previous, number)
   if reader.past_end and not (previous and previous.past_end) then
     local message =
       "blocks follow the logical end; they are listed from file %d on, and read with -f or --past-end"
+    if reels.options.past_end then
+      message = "blocks follow the logical end; they are read as file %d and those after it"
+    end
     reader:note("past-end", message, number)
   end
   self.small_files:learn(header)

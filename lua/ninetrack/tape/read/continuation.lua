@@ -71,7 +71,7 @@ local function follow_labels(reader, header, part, trailer)
   local is_promised = trailer.goes_on == "yes"
   if not reader:has_next_reel() then
     if is_promised then
-      local message = "%s goes on in reel %d, which was not given"
+      local message = "%s goes on in reel %d, which was not given after this one"
       reader:damage("missing-reel", message, header.identity or "the file", number + 1)
     end
     return nil

@@ -135,7 +135,7 @@ local function note_not_text(reels, profile, reader)
       "not-text",
       message,
       profile.name .. " data",
-      "`convert` decodes it to JSON or CSV"
+      "`convert` decodes it, with any --to but text"
     )
   end
 end

@@ -112,6 +112,10 @@ local function settle_record_format(sample, header, given, set, note)
       return format
     end
   end
+  if is_fixed and (format.lrecl or 0) == 0 and #sample.blocks == 0 then
+    format.recfm = "U" -- an empty file needs no length
+    return format
+  end
   if is_fixed and (format.lrecl or 0) == 0 then
     local best = guess_records.lengths(sample)[1]
     format.lrecl = best and best.length
