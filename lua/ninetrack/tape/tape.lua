@@ -149,7 +149,7 @@ local function refuse_file(which, count, names)
     listed = ": " .. table.concat(names, ", ") .. (count > #names and ", ..." or "")
   end
   if type(which) == "string" and count > 0 then
-    listed = listed .. ". `map --members` shows what is inside them; a member is named as FILE/MEMBER"
+    listed = listed .. "; for a member, which `map --members` lists, give FILE/MEMBER"
   end
   fault.fail("no-such-file", "the tape has no file '%s'; it has %d%s", which, count, listed)
 end
