@@ -95,9 +95,12 @@ void nt_set_string(lua_State *L, const char *key, const char *value);
 extern const char *const nt_frame_kind_names[];
 extern const char *const nt_parity_names[];
 
+bool nt_is_output_usable(const nt_output *output);
 nt_output *nt_check_output(lua_State *L, int index);
 // Pushes nil, the message and a fault code if the output has failed, and returns how many.
 int nt_push_output_failure(lua_State *L, nt_output *output);
+// Pushes true and any faults, or the failure. `faults` may be NULL.
+int nt_push_output_result(lua_State *L, nt_output *output, nt_faults *faults);
 bool nt_is_cursor_open(const nt_cursor *cursor);
 nt_cursor *nt_check_cursor(lua_State *L, int index);
 void nt_push_position(lua_State *L, nt_position position);
@@ -107,6 +110,8 @@ int nt_count_marks(lua_State *L);
 // The user values in which a cursor keeps its frame's layout and character set.
 enum { NT_CURSOR_PLAN = 3, NT_CURSOR_CHARSET };
 int nt_set_frame(lua_State *L);
+int nt_emit(lua_State *L);
+int nt_emit_plain(lua_State *L);
 int nt_pump(lua_State *L);
 int nt_use_table(lua_State *L);
 int nt_set_place(lua_State *L);
