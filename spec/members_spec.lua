@@ -113,6 +113,12 @@ describe("members", function()
     assert.matches("no member 'Z'; it has A, dir/B, inner", support.failure(tape.file, tape, "1/Z"))
   end)
 
+  it("are found at their own level before any that lie deeper", function()
+    local tape = open({ "@inner", "TOY", "\\@X", "x\n", "\\@B", "deep\n", "@B", "near\n" })
+    assert.equal("B", tape:file("1/2").path)
+    assert.equal("B", tape:file("1/b").path)
+  end)
+
   it("give an archive its lines and entries, but not its records", function()
     local tape = open(SMALL)
     assert.same({ "one", "two", "deep" }, tape:lines():collect())

@@ -40,9 +40,20 @@ local function follow(member, path, query)
     if tonumber(number) == member.number and (rest == "" or path:find("^%d+/")) then
       return rest == "" and member or search(member, member.options, rest, query)
     end
-    return search(member, member.options, path, query)
+    if query.goes_deeper then
+      return search(member, member.options, path, query)
+    end
   end
   return nil
+end
+
+local function has_alias(member, path, query)
+  for _, alias in ipairs(member and member.header.aliases or {}) do
+    if query.spell(alias) == path then
+      return true
+    end
+  end
+  return false
 end
 
 -- The walk that finds a member is left open, so that a large one can still be read from a pipe.
@@ -51,7 +62,12 @@ function search(file, settings, path, query)
   if not walk then
     return nil
   end
+  local previous -- an archive may give a large member's aliases only after its data
   for member in walk.next_member, walk do
+    if has_alias(previous, path, query) then
+      return previous
+    end
+    previous = member
     if #query.names <= NAMES_IN_A_MESSAGE then
       table.insert(query.names, member.path)
     end
@@ -65,7 +81,7 @@ function search(file, settings, path, query)
       return found
     end
   end
-  return nil
+  return has_alias(previous, path, query) and previous or nil
 end
 
 local function refuse(file, which, names)
@@ -85,9 +101,9 @@ local function refuse(file, which, names)
 end
 
 -- A pipe that is read in one pass cannot be searched twice.
-local function search_loosely(file, path)
-  local ok, result =
-    pcall(search, file, file.options, loosely(path), { spell = loosely, is_loose = true, names = {} })
+local function search_loosely(file, path, goes_deeper)
+  local query = { spell = loosely, is_loose = true, goes_deeper = goes_deeper, names = {} }
+  local ok, result = pcall(search, file, file.options, loosely(path), query)
   if ok then
     return result
   elseif not (fault.is(result) and result.code == "unreadable" and file.reels.options.one_pass) then
@@ -110,7 +126,7 @@ local function find_member(file, which)
   end
   local found = search(file, file.options, which, query)
   if not found and not query.number then
-    found = search_loosely(file, which)
+    found = search_loosely(file, which, false) or search_loosely(file, which, true)
   end
   if not found then
     refuse(file, which, query.names)
