@@ -239,3 +239,23 @@ describe("an output that would mislead", function()
     assert.equal("600\n", support.peer("stat -c %%a %s", path))
   end)
 end)
+
+describe("nt.json with a function", function()
+  it("gives it the same text, a piece for each item of a list", function()
+    local Row = nt.shape({ "z", "rows" })
+    local values = { 7, "a", nt.null, {}, { 1, { 2 } }, { [2] = "b" }, setmetatable({}, Row) }
+    table.insert(
+      values,
+      setmetatable({ a = {}, rows = { { x = 1 }, "two", { 3 } }, z = nt.decimal("1.50") }, Row)
+    )
+    local pieces
+    for _, item in ipairs(values) do
+      pieces = {}
+      nt.json(item, function(piece)
+        table.insert(pieces, piece)
+      end)
+      assert.equal(nt.json(item), table.concat(pieces))
+    end
+    assert.matches('|{"x":1}|,"two"|,[3]|', table.concat(pieces, "|"), 1, true)
+  end)
+end)

@@ -51,8 +51,31 @@ local function injure(items)
 end
 
 describe("a tape of many small files", function()
+  it("does not keep in memory those that have been read", function()
+    local tape = support.open(support.simh(make_items("ibm", 40)))
+    local seen = setmetatable({}, { __mode = "v" })
+    for file in tape:files() do
+      seen[file.number] = file
+    end
+    collectgarbage()
+    collectgarbage()
+    assert.is_nil(seen[20])
+  end)
+
   for _, labels in ipairs({ "ibm", "ansi", "none" }) do
     local sound = make_items(labels, 15)
+
+    it("finds again the files that it has let go, with labels " .. labels, function()
+      local tape = support.open(support.simh(sound))
+      local held, first_map = tape:file(9), nt.json(tape:map())
+      collectgarbage()
+      for number = 15, 1, -2 do
+        assert.equal("LINE OF FILE " .. number, tape:file(number):lines({ trim = true }):first())
+      end
+      collectgarbage()
+      assert.equal(first_map, nt.json(tape:map()))
+      assert.equal(held, tape:file(9))
+    end)
 
     it("reads the same by the short cut, sound or injured, with labels " .. labels, function()
       for seed = 0, TRIALS do

@@ -34,6 +34,9 @@ static int new_cursor(lua_State *L) {
 
 static int close_cursor(lua_State *L) {
   nt_cursor_free(luaL_checkudata(L, 1, NT_CURSOR));
+  // Until its finalizer has run, it would keep a member's data from being collected.
+  lua_pushnil(L);
+  lua_setiuservalue(L, 1, KEEPS_INPUT);
   return 0;
 }
 

@@ -1,6 +1,7 @@
 -- The `ninetrack` command. Each module in commands/ declares one command and runs it on the public API.
 local Session = require("ninetrack.cli.session")
 local argparse = require("argparse")
+local collector = require("ninetrack.cli.collector")
 local manual = require("ninetrack.cli.manual")
 local nt = require("ninetrack")
 
@@ -16,11 +17,6 @@ local COMMANDS =
   { "map", "cat", "convert", "verify", "extract", "copy", "pack", "dump", "layout", "shell", "report" }
 
 local HELP_WIDTH = 100
-
--- With Lua's own 20, what is made between two collections does not fit the processor's cache.
-local YOUNG_PERCENT = 5
--- With its own 100, the blocks of an archive set off a full collection every few dozen members.
-local OLD_GROWTH_PERCENT = 200
 
 local function load_command(name)
   return (require("ninetrack.cli.commands." .. name))
@@ -117,7 +113,7 @@ local function run(argv, session)
   session.own_profile = profile_file_in(argv)
   session.installed = nt.installed(session.own_profile)
   local args = build_parser(session.installed, command_named(argv[1])):parse(argv)
-  collectgarbage("generational", YOUNG_PERCENT, OLD_GROWTH_PERCENT)
+  collector.tune_for("streaming")
   load_command(args.command).run(args, session)
 end
 

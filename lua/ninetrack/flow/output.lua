@@ -199,13 +199,48 @@ function Output:discard()
   end
 end
 
----A value as JSON.
----@param item any
----@return string # one line of JSON, without its line end
-function output.json(item)
+local function json_of(item)
   local handle <close> = core.output(nil, {})
   sink.checked(nil, handle:emit(value.plain(item)))
   return handle:take():sub(1, -2)
+end
+
+local function write_list(list, write)
+  write("[")
+  for i, item in ipairs(list) do
+    write((i > 1 and "," or "") .. json_of(item))
+  end
+  write("]")
+end
+
+local function write_object(object, write)
+  write("{")
+  for i, key in ipairs(value.keys(object)) do
+    write((i > 1 and "," or "") .. json_of(tostring(key)) .. ":")
+    if value.is_list(object[key]) then
+      write_list(object[key], write)
+    else
+      write(json_of(object[key]))
+    end
+  end
+  write("}")
+end
+
+---A value as JSON.
+---@param item any
+---@param write? fun(piece: string) gets the text instead, in pieces, which saves memory if it holds long lists
+---@return string? # one line of JSON, without its line end
+function output.json(item, write)
+  if type(write) ~= "function" then
+    return json_of(item)
+  elseif value.is_list(item) then
+    write_list(item, write)
+  elseif value.is_compound(item) and not value.meta(item, "__untouched") then
+    write_object(value.resolve(item), write)
+  else
+    write(json_of(item))
+  end
+  return nil
 end
 
 return output

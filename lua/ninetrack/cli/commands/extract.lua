@@ -1,3 +1,4 @@
+local collector = require("ninetrack.cli.collector")
 local flags = require("ninetrack.cli.flags")
 local nt = require("ninetrack")
 
@@ -15,6 +16,7 @@ return {
     flags.reading(command, installed)
   end,
   run = function(args, session)
+    collector.tune_for("gathering")
     local tape <close> = session:open(args)
     nt.extract(tape, args.output, flags.only(args, { "as", "file", "force" }))
   end,

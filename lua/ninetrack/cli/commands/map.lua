@@ -1,21 +1,15 @@
+local collector = require("ninetrack.cli.collector")
 local flags = require("ninetrack.cli.flags")
 local nt = require("ninetrack")
 
--- What a map keeps stays in use, so a full collection would find nothing and only scatter the heap.
-local OLD_GROWTH_PERCENT = 1000
-
--- One file at a time, since the labels of thousands would take far more memory than their rows do.
+-- In pieces, since the labels of thousands of files would take far more memory than their rows do.
 local function print_json(map, session)
-  local files = map.files
-  map.files = {}
-  local before, after = nt.json(map):match('^(.-"files":%[)(%].*)$')
   session.erase()
   local output <close> = assert(nt.output(io.stdout, { format = "bytes" }))
-  output:write(before)
-  for i, file in ipairs(files) do
-    output:write((i > 1 and "," or "") .. nt.json(file))
-  end
-  output:write(after .. "\n")
+  nt.json(map, function(piece)
+    output:write(piece)
+  end)
+  output:write("\n")
 end
 
 ---@type ninetrack.Command
@@ -31,9 +25,7 @@ return {
     flags.reading(command, installed)
   end,
   run = function(args, session)
-    if not args.members then
-      collectgarbage("generational", 0, OLD_GROWTH_PERCENT)
-    end
+    collector.tune_for(args.members and "gathering" or "listing")
     local tape <close> = session:open(args, { one_pass = true })
     local map = tape:map(flags.only(args, { "explain", "members", "file" }))
     if args.json then

@@ -1,3 +1,4 @@
+local collector = require("ninetrack.cli.collector")
 local flags = require("ninetrack.cli.flags")
 local nt = require("ninetrack")
 
@@ -12,6 +13,7 @@ return {
     flags.reading(command, installed)
   end,
   run = function(args, session)
+    collector.tune_for("gathering")
     local target = session:target(args.output, args)
     local tape <close> = session:open(args)
     nt.report(tape, target, { force = args.force })

@@ -1,3 +1,4 @@
+local collector = require("ninetrack.cli.collector")
 local flags = require("ninetrack.cli.flags")
 local nt = require("ninetrack")
 
@@ -13,6 +14,7 @@ return {
     flags.reading(command, installed)
   end,
   run = function(args, session)
+    collector.tune_for("gathering")
     session.lists_faults = true
     local tape <close> = session:open(args)
     session:print(nt.verify(tape, { file = args.file }), args.json)

@@ -131,7 +131,8 @@ function extract.run(source, folder, given)
     row.members = result.members
   end
   draft:add(MANIFEST, "manifest", nil, function(write)
-    write(output.json(manifest) .. "\n")
+    output.json(manifest, write)
+    write("\n")
   end)
   draft:publish(settings.force)
   return manifest

@@ -13,15 +13,16 @@ local noise = require("ninetrack.tape.labels.noise")
 ---@field count integer how many files have been found so far
 ---@field last_damage? ninetrack.Fault met after the last file
 ---@field private tape ninetrack.Tape
----@field private files table<integer, ninetrack.File>
+---@field private files table<integer, ninetrack.File> those that are kept, or that something else still holds
+---@field private kept table<integer, ninetrack.File>
 ---@field private small_files ninetrack.SmallFiles
----@field private runs table<integer, ninetrack.Position> where a file starts that was passed over, or follows some
+---@field private runs table<integer, ninetrack.Position> where a file starts, if it or the one before is not kept
 ---@field private is_complete? boolean
 local Catalogue = {}
 Catalogue.__index = Catalogue
 
--- In one pass, only the file being read and the one before it are kept, so memory stays flat.
-local KEPT_IN_ONE_PASS = 2
+-- The file being read and the one before it.
+local LATEST_KEPT = 2
 
 -- Files are passed over this many at a time. Going back to one passes over as many again.
 local LONGEST_RUN = 100
@@ -31,11 +32,15 @@ local FILES_BEFORE_COUNTING = 1000
 local MARKS_IN_A_LABELLED_FILE = 3
 local BYTES_TO_COUNT_IN_A_STREAM = 64 << 20
 
+local function weak_list()
+  return setmetatable({}, { __mode = "v" })
+end
+
 ---@param tape ninetrack.Tape
 ---@param reels ninetrack.Reels
 ---@return ninetrack.Catalogue
 function Catalogue.new(tape, reels)
-  local self = { tape = tape, reels = reels, files = {}, count = 0, runs = {} }
+  local self = { tape = tape, reels = reels, files = weak_list(), kept = {}, count = 0, runs = {} }
   self.small_files = SmallFiles.new(reels)
   return setmetatable(self, Catalogue)
 end
@@ -131,6 +136,23 @@ function Catalogue:find_file(previous, number)
   return self:new_file(number, header, reader:tell(), nil, reader.first_damage)
 end
 
+-- So that memory stays flat, earlier files go if they cannot be asked for again, or are quickly found.
+---@private
+function Catalogue:keep(number, found)
+  self.files[number] = found
+  self.kept[number] = found
+  local earlier = number - LATEST_KEPT
+  local small = self.kept[earlier] and file.state_of(self.kept[earlier]).small
+  if self.reels.options.one_pass then
+    self.files[earlier] = nil
+    self.kept[earlier] = nil
+  elseif small then
+    self.runs[earlier] = small.before
+    self.runs[earlier + 1] = small.after
+    self.kept[earlier] = nil
+  end
+end
+
 ---@private
 function Catalogue:extend()
   local number = self.count + 1
@@ -142,11 +164,8 @@ function Catalogue:extend()
     self.is_complete = true
     return
   end
-  self.files[number] = found
   self.count = number
-  if self.reels.options.one_pass then
-    self.files[number - KEPT_IN_ONE_PASS] = nil
-  end
+  self:keep(number, found)
 end
 
 ---Passes over as many of the next files as are small and sound, with no guesses about what they hold.
@@ -166,7 +185,8 @@ function Catalogue:pass_to(last, wanted)
     end
     self.count = self.count + count
     if self.reels.options.one_pass then
-      self.files = {}
+      self.files = weak_list()
+      self.kept = {}
       self.runs = {}
     else
       self.runs[first] = position
@@ -183,15 +203,17 @@ function Catalogue:file(number)
     self:pass_to(number - 1)
     self:extend()
   end
-  if number > self.count or self.files[number] then
-    return self.files[number]
+  local known = self.files[number]
+  if known or number > self.count then
+    return known
   end
   if self.reels.options.one_pass then
     fault.misuse("file %d has gone by; open the tape without one_pass", number)
   end
   local found = self:find_file(self.files[number - 1], number)
-  self.files[number] = self.files[number] or found
-  return self.files[number]
+  found = self.files[number] or found -- a handler of faults may have asked for it meanwhile
+  self:keep(number, found)
+  return found
 end
 
 -- Refuses at once a tape that is sure to have too many files.

@@ -172,6 +172,7 @@ end
 ---What the catalogue would otherwise learn by reading a file's labels and passing over it.
 ---@class ninetrack.SmallFile
 ---@field header ninetrack.Header
+---@field before ninetrack.Position its labels
 ---@field start ninetrack.Position
 ---@field after ninetrack.Position
 ---@field tally table
@@ -194,6 +195,7 @@ function SmallFiles:take(position)
   end
   return {
     header = header,
+    before = position,
     start = { reel = position.reel, on_reel = scan.start },
     after = { reel = position.reel, on_reel = cursor:tell() },
     tally = tally_of(scan, position.reel),
