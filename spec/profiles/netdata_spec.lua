@@ -50,6 +50,28 @@ describe("a NETDATA transmission", function()
     end
   end)
 
+  it("may end in part of a card, however long it is", function()
+    local cards = mvs.members({ 4000 })[1].data
+    local bytes = netdata.stream({ { records = netdata.cut(cards, 80) } }):gsub("\x40+$", "")
+    assert.is_true(#bytes % 80 > 0)
+    local tape = support.open_blocks(netdata.cut(bytes, 3200))
+    assert.is_true(mvs.contents(tape:file(1)).FILE1 == cards)
+    assert.same({}, support.codes(tape))
+  end)
+
+  it("reads numbers of any width, and pairs descriptions with files by number", function()
+    local function described(number, lrecl)
+      return control("INMR02", (">I4"):pack(number), unit(0x0049, "\x90\0"), unit(0x0042, lrecl))
+    end
+    local start = control("INMR03", unit(0x0042, "\x50"), unit(0x0049, "\0\1"))
+    local data = start .. netdata.segments(ONE)
+    local descriptions = described(2, "\0\0\0\0\0\0\0\x14") .. described(1, "\x28")
+    local file, tape = open(control("INMR01") .. descriptions .. data .. data .. control("INMR06"))
+    assert.equal(2, file:member("FILE1"):records():count())
+    assert.equal(4, file:member("FILE2"):records():count())
+    assert.same({}, support.codes(tape))
+  end)
+
   it("has a message and several files, with names or without", function()
     local file = open(netdata.stream({
       { units = unit(0x0028), recfm = 0x50, records = { "\xC8\xC9", "", "\xC1" } },
@@ -151,6 +173,14 @@ describe("a damaged NETDATA transmission", function()
       end
     end)
   end
+
+  it("names the file that a cut block harms, and keeps the others", function()
+    local long = mvs.members({ 100, 4000, 100 })
+    local tape = mvs.injured(netdata.blocks(long), 50, "cut")
+    local contents = mvs.contents(tape:file(1))
+    assert.same({ M2 = true }, mvs.named(tape))
+    assert.equal(long[3].data, contents.M3)
+  end)
 
   it("is still read without its first block", function()
     for _, how in ipairs({ "drop", "zero", "flag" }) do

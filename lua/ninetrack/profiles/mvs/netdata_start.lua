@@ -62,9 +62,13 @@ function start.frame(context)
   elseif has_descriptors(sample) then
     return { recfm = "VB" }
   end
+  -- The last card need not be whole, and it may lie beyond the sample.
+  if sample.is_raw or not sample.is_whole then
+    return { recfm = "U" }
+  end
   for _, block in ipairs(sample.blocks) do
-    if sample.is_raw or #block % CARD ~= 0 then
-      return { recfm = "U" } -- the last card need not be whole
+    if #block % CARD ~= 0 then
+      return { recfm = "U" }
     end
   end
   return { recfm = "FB", lrecl = CARD }
