@@ -83,6 +83,32 @@ describe("an IEBCOPY unload", function()
     check_spelt(support.open_blocks(SPELT))
   end)
 
+  it("may close its directory in a record of its own, and with an address", function()
+    local directory = SPELT[3]:sub(1, -13)
+    for _, closing in ipairs({ iebcopy.END_OF_DIRECTORY, item({ 0, 10, 2, 2 }, "") }) do
+      local _, apart = open_records({ SPELT[1], SPELT[2], directory, closing, table.unpack(SPELT, 4) })
+      check_spelt(apart)
+      local _, joined = open_records({ SPELT[1], SPELT[2], directory .. closing, table.unpack(SPELT, 4) })
+      check_spelt(joined)
+    end
+  end)
+
+  it("does not take an empty member for the item that closes the directory", function()
+    local directory = iebcopy.directory_item({ entry("A", 3), iebcopy.END_OF_NAMES })
+    local file, tape = open_records({ SPELT[1], SPELT[2], directory, item({ 0, 10, 2, 3 }, "") })
+    assert.same({ A = "" }, (mvs.contents(file)))
+    assert.same({}, support.codes(tape))
+  end)
+
+  it("has names of any bytes", function()
+    local names = { "$#@-_", "A/B", "..", "a b\1" }
+    local blocks = iebcopy.blocks(support.list(#names, function(i)
+      return { names[i], ONE }
+    end))
+    local _, found = mvs.contents(support.open_blocks(blocks):file(1))
+    assert.same(names, found)
+  end)
+
   it("may follow another in the same file", function()
     local file, tape = open_records(nt.kit.append({ table.unpack(SPELT) }, SPELT))
     assert.equal(4, file:members():count())
@@ -145,6 +171,26 @@ describe("an IEBCOPY unload", function()
     local data = item({ 0, 10, 0, 1, key = "KEY" }, ONE) .. item({ 0, 10, 0, 2 }, "")
     local file = open({ entry("A", 1) }, { data }, { key_size = 3 })
     assert.same({ "KEY" .. ONE }, file:member("A"):records():collect())
+  end)
+
+  it("does not take the room that keys need for a lost block", function()
+    -- Two of the shorter blocks would fit on a track, if they had no keys.
+    local data = support.list(8, function(i)
+      return item({ 0, 10, i - 1, 1, key = "KEY" }, ("\1"):rep(i < 7 and 12000 or 9400))
+    end)
+    table.insert(data, item({ 0, 10, 7, 2 }, ""))
+    local file, tape = open({ entry("A", 1) }, data, { key_size = 3 })
+    assert.equal(8, file:member("A"):records():count())
+    assert.same({}, support.codes(tape))
+  end)
+
+  it("has machine control, and V records that span blocks", function()
+    local first = "\0\10\0\0" .. "\0\6\1\0\x09\xC1"
+    local last = "\0\9\0\0" .. "\0\5\2\0\xC2"
+    local data = { item({ 0, 10, 0, 1 }, first), only_block(2, last) }
+    local member = open({ entry("A", 1) }, data, { recfm = 0x5A, lrecl = 137 }):member("A")
+    assert.same({ "\x09\xC1\xC2" }, member:records():collect())
+    assert.equal("M", member.control)
   end)
 
   it("has load modules, which are never text and whose note lists come twice", function()

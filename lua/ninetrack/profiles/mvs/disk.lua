@@ -46,7 +46,7 @@ function Disk.new()
   return setmetatable({ extents = {}, track_size = 0, full_tracks = 0, loose_tracks = 0 }, Disk)
 end
 
----@param device_type integer
+---@param device_type? integer
 ---@param heads integer
 ---@param track_size integer
 function Disk:describe(device_type, heads, track_size)

@@ -45,6 +45,7 @@ local function read_header(unload, record)
   library.format = dataset.format(recfm, lrecl, blksize)
   if key_size > 0 then
     library.format = { recfm = "U" } -- each block keeps its key
+    device_type = nil -- a key has a gap of its own, so the room on a track is not known
   end
   library.disk:describe(device_type, heads, track_size)
   -- A program that imitates IEBCOPY may describe no disk, and give a member's blocks all one address.
@@ -79,12 +80,20 @@ local function end_directory(unload)
   unload.stage = "members"
 end
 
+-- An empty member looks like the item that closes the directory, but the directory has its address.
+local function may_start_member(library, extent, place, number)
+  local track = library.disk:track(extent, place)
+  return track == nil or library.directory.by_address[track << 8 | number] ~= nil
+end
+
 -- Returns where the items of members start in the record.
 local function read_directory(unload, record)
   local at = 1
   while at + ITEM_SIZE - 1 <= #record do
-    local flags, _, _, number, key_size, size, key_at = unpack(ITEM, record, at)
+    local flags, extent, place, number, key_size, size, key_at = unpack(ITEM, record, at)
     local block_at = key_at + key_size
+    local is_data = number > 0 and flags & (unload.skipped | PDSE_DIRECTORY) == 0
+    local may_close = key_size + size == 0 and unload.library.directory.has_end
     if flags == PDSE_DIRECTORY and not unload.library.format then
       expect_pdse(unload)
     end
@@ -94,10 +103,10 @@ local function read_directory(unload, record)
       if not directory.has_end and not directory:add_block(block, record:sub(key_at, block_at - 1)) then
         unload.archive:damage("bad-archive", "a block of the directory is malformed, so names may be lost")
       end
-    elseif number > 0 and flags & (unload.skipped | PDSE_DIRECTORY) == 0 then
+    elseif is_data and (not may_close or may_start_member(unload.library, extent, place, number)) then
       end_directory(unload)
       return at
-    elseif key_size + size == 0 and unload.library.directory.has_end then
+    elseif may_close then
       end_directory(unload)
       return block_at
     elseif flags & unload.skipped == 0 then
