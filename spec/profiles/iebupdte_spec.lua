@@ -30,6 +30,25 @@ describe("an IEBUPDTE deck", function()
     assert.same({ A = cards("ONE") }, (mvs.contents(file)))
   end)
 
+  it("joins an operand that breaks off at the last column", function()
+    for _, parts in ipairs({ { "LIST=ALL,NA", "ME=ABCD" }, { "NAME=AB", "CD" } }) do
+      local first = support.pad("./ ADD", 71 - #parts[1]) .. parts[1] .. "X"
+      local file = open(first, support.pad("./", 15) .. parts[2], "ONE")
+      assert.same({ ABCD = cards("ONE") }, (mvs.contents(file)))
+    end
+  end)
+
+  it("does not take another statement or data for a continuation", function()
+    local file =
+      open(support.pad("./ ADD NAME=A,", 71) .. "X", support.pad("./ ADD NAME=B,", 71) .. "X", "ONE")
+    assert.same({ A = "", B = cards("ONE") }, (mvs.contents(file)))
+  end)
+
+  it("ignores statistics and sequence numbers after the operands", function()
+    local first = support.pad("./ ADD NAME=A 0100-84001-84002-1200-00001-00001-00000-USER", 72) .. "00000010"
+    assert.same({ A = cards("ONE") }, (mvs.contents((open(first, "ONE")))))
+  end)
+
   it("restores disguised control cards, and nothing else", function()
     local file = open("./ ADD NAME=A", ">< ADD NAME=INNER", "></html>")
     assert.same({ A = cards("./ ADD NAME=INNER", "></html>") }, (mvs.contents(file)))

@@ -4,6 +4,7 @@ local dataset = require("ninetrack.profiles.mvs.dataset")
 local CARD, LONGEST_LINE = 80, 160
 local DESCRIPTOR, AFTER_DESCRIPTORS = 4, 9
 local LAST_COLUMN = 71 -- the next marks a continuation, and the rest are a sequence number
+local MOST_CARDS = 100 -- in one statement, which is more than it has operands
 
 local ASCII_MARK, EBCDIC_MARK = "./", "\x4B\x61"
 local IS_MARK = { [ASCII_MARK] = true, [EBCDIC_MARK] = true }
@@ -46,8 +47,14 @@ local function name_in(operands)
   return listed:match(",NAME=([^,]+)") or listed:match(",MEMBER=([^,]+)")
 end
 
+-- Operands break off after a comma, or anywhere if they reach the last column.
 local function is_continued(card, operands)
-  return operands:sub(-1) == "," and card:find("^[^ \x40\r\n]", LAST_COLUMN + 1) ~= nil
+  if operands == "" or not card:find("^[^ \x40\r\n]", LAST_COLUMN + 1) then
+    return false
+  end
+  local statement = statement_of(card)
+  local fills_card = #ASCII_MARK + #statement == LAST_COLUMN and statement:sub(-#operands) == operands
+  return fills_card or operands:sub(-1) == ","
 end
 
 -- Where the first card starts: after two descriptors, if the records vary in length.
@@ -149,6 +156,19 @@ local function restore(deck, card, mark)
   return mark .. card:sub(#mark + 1)
 end
 
+-- Returns the operands of a card and its continuations, and the card after them if that had to be read.
+local function read_operands(archive, card, operands)
+  local parts = { operands }
+  while #parts < MOST_CARDS and is_continued(card, parts[#parts]) do
+    card = archive:read()
+    if not card or not IS_MARK[card:sub(1, 2)] or parse(card) then
+      return table.concat(parts), card
+    end
+    table.insert(parts, statement_of(card):match("^ *([^ ]*)"))
+  end
+  return table.concat(parts), nil
+end
+
 -- Acts on a card that starts with "./". Returns the next card, if that had to be read.
 local function obey(deck, card)
   local meaning, operands = parse(card)
@@ -156,16 +176,8 @@ local function obey(deck, card)
     add_card(deck, card)
     return nil
   end
-  local name, latest, next_card = name_in(operands), card, nil
-  while is_continued(latest, operands) and not next_card do
-    latest = deck.archive:read() or ""
-    if IS_MARK[latest:sub(1, 2)] then
-      operands = statement_of(latest):match("^ *([^ ]*)")
-      name = name or name_in(operands)
-    elseif latest ~= "" then
-      next_card = latest
-    end
-  end
+  local all_operands, next_card = read_operands(deck.archive, card, operands)
+  local name = name_in(all_operands)
   if meaning == "member" then
     begin_member(deck, card, name)
   elseif meaning == "alias" and deck.aliases and name then
