@@ -156,6 +156,12 @@ for form, build in pairs(FORMS) do
       assert.equal("1984-10-27T13:45:00", found.members["A.B"].modified)
     end)
 
+    it("takes the year from the basic fields, whatever the extension has", function()
+      local extension = hex("00000000 00000000 00000001 0000 B21027134559 00000000")
+      assert.equal("2012-10-27T13:45:59", modified({ year = "12", extension = extension }))
+      assert.equal("1984-10-27T13:45:00", modified({ extension = ("\0"):rep(24) }))
+    end)
+
     it("has dates in two centuries, or none", function()
       assert.matches("^2012", modified({ year = "12" }))
       assert.matches("^1960", modified({ year = "60" }))
@@ -278,6 +284,25 @@ describe("TAPE DUMP", function()
     end
   end)
 
+  it("starts a file at its first block when filling follows that nothing counts", function()
+    for _, recfm in ipairs({ "F", "V" }) do
+      for _, size in ipairs({ false, 1024 }) do
+        local file =
+          { name = "A.B", recfm = recfm, data = { card }, surplus = ("\0"):rep(1900), extended_blocks = 1 }
+        local found = read(cms.tape_dump({ file }, size or nil))
+        assert.same({ card }, found.records["A.B"])
+        assert.same({}, found.damage)
+      end
+    end
+  end)
+
+  it("does not give uncounted stale blocks as the file that they follow", function()
+    local file = { name = "A.B", recfm = "F", data = { card }, surplus = ("y"):rep(1000), disk_blocks = 0 }
+    local found = read(cms.tape_dump({ file }))
+    assert.same({ card }, found.records["A.B"])
+    assert.equal("unnamed-member", found.blamed["#2"])
+  end)
+
   it("reports two files that nothing can tell apart", function()
     local files = { text_file("A.A", "V", 200), text_file("B.B", "V", 20) }
     local blocks = cms.tape_dump(files, 4096, 4096)
@@ -340,6 +365,35 @@ describe("VMFPLC2", function()
       read(cms.vmfplc2({ nt.kit.merge(file, { sizes = ("\0"):rep(8), surplus = ("y"):rep(9000) }) }))
     assert.equal(file.data, table.concat(found.records["A.B"]))
     assert.same({}, found.damage)
+    assert.matches("odd%-archive", found.notes)
+  end)
+
+  it("finds no damage in sizes that are too large, or that end within the filling", function()
+    for _, case in ipairs({
+      { units = 1, blocks = 2, surplus = "" },
+      { units = 0, blocks = 9, surplus = "" },
+      { units = 3, blocks = 2, surplus = ("y"):rep(9000) },
+    }) do
+      local sizes = string.pack(">I4I4", case.units, case.blocks)
+      local found = read(cms.vmfplc2({ nt.kit.merge(file, { sizes = sizes, surplus = case.surplus }) }))
+      assert.same({ "A.B" }, found.names)
+      assert.equal(file.data, table.concat(found.records["A.B"]))
+      assert.same({}, found.damage)
+      assert.matches("odd%-archive", found.notes)
+    end
+  end)
+
+  it("passes over zeros that the header does not count", function()
+    local fields = { sizes = string.pack(">I4I4", 0, 2), surplus = ("\0"):rep(9000) }
+    local found = read(cms.vmfplc2({ nt.kit.merge(file, fields) }))
+    assert.same({ "A.B" }, found.names)
+    assert.same({}, found.damage)
+    assert.matches("odd%-archive", found.notes)
+  end)
+
+  it("sees a vanished block, though stale bytes make up the record count", function()
+    local blocks = cms.vmfplc2({ nt.kit.merge(file, { surplus = ("y"):rep(9000) }) })
+    assert.same({ ["A.B"] = "damaged-member" }, read(replace(blocks, 2)).blamed)
   end)
 
   it("sees a vanished block, though the filling makes up the record count", function()

@@ -28,6 +28,7 @@ local COUNT_WRAPS = 1 << 16
 ---@field doubts table<integer, true>
 ---@field seam? integer the last block that looks like the first of another file
 ---@field has_zeros? boolean
+---@field is_blank? boolean the latest block holds only zeros
 ---@field kind? string of the latest block
 ---@field latest? integer its size
 
@@ -67,17 +68,23 @@ local function hold(archive, run, kind, data, trouble)
   run.block_size = math.max(run.block_size, #data)
   run.kind = kind
   run.latest = #data
+  run.is_blank = not data:find("[^\0]")
 end
 
 -- How many blocks the N block says that its file has, if it does say.
-local function blocks_declared(run, file)
-  if run.block_size == OLD_BLOCK and not file.extended_blocks and not run.has_zeros then
-    if file.disk_blocks == run.blocks % COUNT_WRAPS then
-      return run.blocks
-    elseif file.disk_blocks > 0 then
-      return file.disk_blocks
-    end
+local function blocks_counted(run, file)
+  if run.block_size ~= OLD_BLOCK or file.extended_blocks or run.has_zeros then
+    return nil
+  elseif file.disk_blocks == run.blocks % COUNT_WRAPS then
+    return run.blocks
+  elseif file.disk_blocks > 0 then
+    return file.disk_blocks
   end
+  return nil
+end
+
+-- How many blocks the file's records take, if they are fixed. Filling may take more.
+local function blocks_needed(run, file)
   if file.recfm == "F" and run.block_size > 0 then
     return (file.count * file.lrecl + run.block_size - 1) // run.block_size
   end
@@ -109,7 +116,12 @@ local function find_start(archive, run, file, declared)
   if not file.recfm or declared == run.blocks then
     return 1
   end
-  local counted = declared or file.extended_blocks
+  local counted = blocks_counted(run, file)
+  -- The file's size shows how far back it starts only if no filling follows it.
+  local may_be_filled = run.kind == "old" or run.is_blank
+  if not counted and not may_be_filled then
+    counted = declared or file.extended_blocks
+  end
   if counted and fits_from(archive, run, file, run.blocks - counted + 1) then
     return run.blocks - counted + 1
   elseif run.seam and fits_from(archive, run, file, run.seam) then
@@ -176,7 +188,7 @@ end
 
 local function give_file(reading, run, file, trouble)
   local archive = reading.archive
-  local declared = blocks_declared(run, file)
+  local declared = blocks_counted(run, file) or blocks_needed(run, file)
   local first = find_start(archive, run, file, declared)
   local next_block = archive:release()
   if first > 1 then

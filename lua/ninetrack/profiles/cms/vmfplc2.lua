@@ -18,19 +18,36 @@ local STALE_PART = 3200
 ---@field declared? integer bytes of data that its header promises
 ---@field may_have_spare? boolean
 ---@field spare? string a block beyond those declared, which may be stale
+---@field uncounted integer blocks that were dropped though the header does not count them
+---@field ends_cleanly? boolean its last record ends exactly where zeros begin
 ---@field taken integer bytes of its data so far
 ---@field latest? string its latest block
 ---@field earlier? string the one before
+
+-- The header's sizes may be wrong. But if a block vanishes, filling can make up the record count.
+local function check_size(reading)
+  local archive, member = reading.archive, reading.member
+  local shortfall = reading.declared - reading.taken
+  local message = "%d bytes of data came, but its header counts %d"
+  local may_lack_block = shortfall >= FULL_BLOCK and not reading.ends_cleanly
+  if shortfall > 0 and (may_lack_block or not member:is_complete()) then
+    member:damage(message, reading.taken, reading.declared)
+  elseif shortfall > 0 then
+    archive:note("odd-archive", message, reading.taken, reading.declared)
+  elseif reading.spare then
+    archive:note("odd-archive", "one more block than the header counts is passed over as stale")
+  elseif reading.uncounted > 0 then
+    archive:note("odd-archive", "stale blocks after the last record are passed over: %d", reading.uncounted)
+  end
+end
 
 local function finish(reading)
   local member = reading.member
   if not member then
     return
   end
-  if reading.declared and reading.taken < reading.declared then
-    member:damage("%d bytes of data came, but its header counts %d", reading.taken, reading.declared)
-  elseif reading.spare then
-    reading.archive:note("odd-archive", "one more block than the header counts is passed over as stale")
+  if reading.declared then
+    check_size(reading)
   end
   member:finish()
   reading.member = nil
@@ -42,6 +59,8 @@ local function begin(reading, file)
   reading.member = Member.begin(reading.archive, reading.count, file)
   reading.declared = nil
   reading.spare = nil
+  reading.uncounted = 0
+  reading.ends_cleanly = nil
   reading.taken = 0
   reading.latest = nil
   reading.earlier = nil
@@ -69,19 +88,33 @@ local function is_spare(reading, data)
 end
 
 -- Whether data that follows a file's last record is that file's own filling, and so can be dropped.
-local function is_filling(reading, data, latest_size)
+local function is_filling(reading, data, latest_size, trouble)
   if latest_size < FULL_BLOCK or reading.spare then
     return false
-  elseif reading.taken < reading.declared and reading.taken + #data <= reading.declared then
+  elseif reading.taken + #data <= reading.declared then
     return true
-  elseif reading.declared < reading.member:bytes_used() then
-    return true -- the header's sizes are wrong, so they show nothing
-  end
-  if is_spare(reading, data) then
+  elseif reading.taken == reading.declared and is_spare(reading, data) then
     reading.spare = data
     return true
   end
-  return false
+  -- A size that does not end where this block starts is wrong, and so shows nothing.
+  local may_be_next_file = reading.taken == reading.declared or trouble == "gap"
+  if may_be_next_file and data:find("[^\0]") then
+    return false
+  end
+  reading.uncounted = reading.uncounted + 1
+  return true
+end
+
+-- Takes each block from the one that completes the member's records.
+local function check_ending(reading, data)
+  local used = reading.member:bytes_used() - reading.taken
+  if used > 0 then
+    reading.ends_cleanly = data:byte(used) ~= 0
+  end
+  if reading.ends_cleanly and data:find("[^\0]", math.max(used, 0) + 1) then
+    reading.ends_cleanly = false
+  end
 end
 
 local function read_data(reading, data, trouble)
@@ -97,7 +130,7 @@ local function read_data(reading, data, trouble)
     elseif latest_size < FULL_BLOCK and reading.taken < (reading.declared or 0) then
       member:damage("a block in the middle of this member is short")
     end
-  elseif not is_filling(reading, data, latest_size) then
+  elseif not is_filling(reading, data, latest_size, trouble) then
     local spare = reading.spare
     reading.spare = nil
     begin(reading, nil)
@@ -107,6 +140,9 @@ local function read_data(reading, data, trouble)
   end
   if not reading.member:is_complete() then
     reading.member:add(data, trouble == "doubt")
+  end
+  if reading.member:is_complete() then
+    check_ending(reading, data)
   end
   reading.taken = reading.taken + #data
   reading.earlier = reading.latest
