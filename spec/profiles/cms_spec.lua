@@ -360,6 +360,13 @@ describe("VMFPLC2", function()
     assert.same({ ["#2"] = "unnamed-member" }, read(replace(blocks, 4)).blamed)
   end)
 
+  it("does not take what is left of a header for the filling of the file before", function()
+    local blocks = cms.vmfplc2({ file, { name = "C.D", data = { "x" } } })
+    for _, remains in ipairs({ blocks[4]:sub(1, 3), ("\0"):rep(40) }) do
+      assert.same({ ["#2"] = "unnamed-member" }, read(replace(blocks, 4, remains)).blamed)
+    end
+  end)
+
   it("goes by the record count if the header's sizes are too small", function()
     local found =
       read(cms.vmfplc2({ nt.kit.merge(file, { sizes = ("\0"):rep(8), surplus = ("y"):rep(9000) }) }))

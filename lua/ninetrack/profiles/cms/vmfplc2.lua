@@ -91,15 +91,15 @@ end
 local function is_filling(reading, data, latest_size, trouble)
   if latest_size < FULL_BLOCK or reading.spare then
     return false
-  elseif reading.taken + #data <= reading.declared then
+  elseif reading.taken < reading.declared and reading.taken + #data <= reading.declared then
     return true
   elseif reading.taken == reading.declared and is_spare(reading, data) then
     reading.spare = data
     return true
   end
   -- A size that does not end where this block starts is wrong, and so shows nothing.
-  local may_be_next_file = reading.taken == reading.declared or trouble == "gap"
-  if may_be_next_file and data:find("[^\0]") then
+  local may_be_next_file = reading.taken == reading.declared and data:find("[^\0]") ~= nil
+  if may_be_next_file or trouble then
     return false
   end
   reading.uncounted = reading.uncounted + 1
