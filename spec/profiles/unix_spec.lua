@@ -189,6 +189,36 @@ describe("tar", function()
     end
   end)
 
+  it("takes nothing from a buffer that is written once more, wherever in a block the zeros fall", function()
+    for _, block_size in ipairs({ 2048, 4096, 10240, 32256 }) do
+      for _, records in ipairs({ 0, 1, 2, 3, block_size // 512 - 1 }) do
+        local count = (2 * block_size - #END) // 512 + records
+        local bytes = table.concat(support.list(count, function(i)
+          return member("f" .. i, "")
+        end))
+        bytes = bytes .. END
+        bytes = bytes .. bytes:sub(#bytes - block_size + 1, #bytes - #bytes % block_size)
+        for _, found in ipairs({ on_tape(bytes, block_size), on_tape(bytes, 512), plain(bytes) }) do
+          assert.equal(count, #found.names)
+          assert.same({}, found.damage)
+        end
+        local followed = on_tape(bytes .. THREE, block_size)
+        assert.equal(count + 3, #followed.names)
+        assert.same({}, followed.damage)
+      end
+    end
+  end)
+
+  it("passes over a last block that comes twice, but not one that differs", function()
+    local bytes = member("A", ("a"):rep(6656)) .. END
+    local last = bytes:sub(-4096)
+    local found = on_tape(bytes .. last, 4096)
+    assert.same({ "A" }, found.names)
+    assert.same({}, found.damage)
+    assert.matches("after%-end%-code", found.notes)
+    assert.same({ "A", "#2" }, on_tape(bytes .. replaced(last, 9, "b"), 4096).names)
+  end)
+
   it("reads a further archive, and delivers other data after the end", function()
     local first = member("first", "1") .. END
     for _, before in ipairs({ first, support.pad(first, 10240, "\0"), support.pad(first, 10240, "?") }) do

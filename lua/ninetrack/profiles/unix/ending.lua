@@ -51,6 +51,32 @@ local function skip_stale_bytes(format, input, origin)
   return input.at - from
 end
 
+-- The tars of the Seventh Edition and BSD write their buffer once more after the zeros, even if those
+-- have just filled a block. All that follows the zeros is then a copy of what lay one block earlier.
+-- A plain file or a reblocked tape does not tell that block's size, so each is tried.
+local function end_of_copied_bytes(format, input, origin)
+  local longest = math.max(Input.KEPT_BYTES, input.block_size - input.block_size % TAR_RECORD)
+  local from = input.at + format.end_zeros
+  local ahead = input:bytes(input.at, from + longest)
+  local first_used = ahead:find("[^\0]")
+  if not first_used or first_used <= format.end_zeros then
+    return nil
+  end
+  local behind = input:taken() .. ahead:sub(1, format.end_zeros)
+  local after = ahead:sub(format.end_zeros + 1)
+  for block_size = longest, TAR_RECORD, -TAR_RECORD do
+    local length = block_size - (from - origin) % block_size
+    local fits = block_size <= #behind and length <= #after and format.end_zeros + length >= first_used
+    local earlier = #behind - block_size
+    if fits and behind:sub(earlier + 1, earlier + length) == after:sub(1, length) then
+      if search.look(format, input, from + length) ~= "other" then
+        return from + length
+      end
+    end
+  end
+  return nil
+end
+
 ---Moves past the end of an archive, and past all after it that is not data.
 ---@param format ninetrack.UnixFormat
 ---@param input ninetrack.UnixInput at the trailer, or at the zeros
@@ -60,6 +86,10 @@ end
 local function pass_end(format, input, origin)
   local is_by_zeros = format.end_zeros > 0
   local is_blank = is_by_zeros and input:is_in_blank_block(origin)
+  local copy_end
+  if is_by_zeros and not is_blank then
+    copy_end = end_of_copied_bytes(format, input, origin)
+  end
   input:skip_to(input.at + (format.measure(input, input.at) or 0))
   local zeros_from = input.at
   local unit = is_by_zeros and TAR_RECORD or 1
@@ -71,7 +101,13 @@ local function pass_end(format, input, origin)
     return "rest", 0
   end
 
-  local stale = skip_stale_bytes(format, input, origin)
+  local stale
+  if copy_end then
+    stale = copy_end - input.at
+    input:skip_to(copy_end)
+  else
+    stale = skip_stale_bytes(format, input, origin)
+  end
   if stale > 0 then
     skip_zeros(input, unit)
   end
@@ -80,7 +116,7 @@ local function pass_end(format, input, origin)
     return "nothing", stale
   end
   local _, is_in_mid_block = input:block_end(origin)
-  local is_padded = not is_in_mid_block or (input.at - origin) % Input.USUAL_BLOCK == 0
+  local is_padded = copy_end ~= nil or not is_in_mid_block or (input.at - origin) % Input.USUAL_BLOCK == 0
   if found == "header" or found == "trailer" then
     local is_proper_end = not is_by_zeros or is_padded or zeros == format.end_zeros
     return is_proper_end and "archive" or "rest", stale

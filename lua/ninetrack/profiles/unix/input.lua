@@ -9,10 +9,11 @@
 ---@field known integer how far they have been read
 ---@field block_size integer of the longest block so far; 0 if its blocks mean nothing
 ---@field private archive ninetrack.Archive
----@field private blocks table<integer, string> from `first`, which holds `at`, to `last`
+---@field private blocks table<integer, string> from `oldest` to `last`
 ---@field private starts table<integer, integer>
 ---@field private troubles table<integer, "gap"|"doubt">
----@field private first integer
+---@field private oldest integer the earliest block that is still kept
+---@field private first integer the block that holds `at`
 ---@field private last integer
 ---@field private last_troubled integer
 ---@field private judged? integer the block that `is_blank` tells of
@@ -23,6 +24,9 @@ Input.__index = Input
 
 -- What tar writes unless it is told otherwise, and twice what cpio -B does.
 Input.USUAL_BLOCK = 10240
+
+-- So many bytes are kept after they are taken, or one block if that is more.
+Input.KEPT_BYTES = 64 << 10
 
 -- Blocks this small say nothing of how the writer padded the archive.
 local SMALL_BLOCK = 1024
@@ -38,6 +42,7 @@ function Input.new(archive)
     blocks = {},
     starts = {},
     troubles = {},
+    oldest = 1,
     first = 1,
     last = 0,
     last_troubled = 0,
@@ -132,11 +137,26 @@ end
 
 ---@private
 function Input:drop_first()
-  local number = self.first
-  self.blocks[number] = nil
-  self.starts[number] = nil
+  local number, oldest = self.first, self.oldest
   self.troubles[number] = nil
   self.first = number + 1
+  while oldest < number and self.at - self.starts[oldest + 1] >= Input.KEPT_BYTES do
+    self.blocks[oldest] = nil
+    self.starts[oldest] = nil
+    oldest = oldest + 1
+  end
+  self.oldest = oldest
+end
+
+---The bytes just before `at`, as far back as they are kept.
+---@return string
+function Input:taken()
+  local whole = table.concat(self.blocks, "", self.oldest, self.first - 1)
+  local block = self.blocks[self.first]
+  if not block then
+    return whole
+  end
+  return whole .. block:sub(1, self.at - self.starts[self.first])
 end
 
 ---Takes the next bytes, as far as an offset or the end of their block. There must be some.

@@ -161,7 +161,7 @@ local function read_end(reading)
   reading.links:flush()
   archive:finish()
   if stale > 0 then
-    archive:note("after-end-code", "%d stale bytes fill the block in which the archive ends", stale)
+    archive:note("after-end-code", "%d stale bytes fill the last block, after the end of the archive", stale)
   end
   if follows == "archive" then
     reading.origin = input.at
