@@ -77,10 +77,11 @@ describe("tar", function()
       unix.tar_header("hard", 3000, { type = "1", target = "A" }),
       member("soft", "", { type = "2", target = "../x" }),
       member("tty", "", { type = "3", form = "ustar" }),
+      member("disk", "", { type = "4", form = "ustar" }),
       member("fifo", "", { type = "6", form = "ustar" }),
       THREE,
     }))
-    for i, kind in ipairs({ "folder", "folder", "link", "link", "device", "device", "file" }) do
+    for i, kind in ipairs({ "folder", "folder", "link", "link", "device", "device", "device", "file" }) do
       assert.equal(kind, found.members[i].kind)
     end
     assert.equal("A", found.members[3].target)
@@ -107,6 +108,44 @@ describe("tar", function()
     local signed = member("caf\xE9", "1", { is_signed = true })
     local found = plain(signed .. pax({ "path=na\xEFve" }) .. member("x", "2", { form = "ustar" }) .. END)
     assert.same({ "café", "naïve" }, found.names)
+    assert.same({}, found.damage)
+  end)
+
+  it("reads a sound header whose other fields are odd", function()
+    local oddities = {
+      { 0, "f\0leftovers" },
+      { 100, "        " },
+      { 108, "    -2 \0" },
+      { 116, "   189 \0" },
+      { 124, "000000000006" },
+      { 124, "6\0leftovers" },
+      { 136, "4026221135\0x" },
+      { 156, " " },
+      { 156, "7" },
+      { 257, ("left"):rep(63) },
+    }
+    for _, oddity in ipairs(oddities) do
+      local found = on_tape(unix.altered(member("f", "hello\n"), oddity[1], oddity[2]) .. THREE)
+      assert.same({ f = "hello\n", A = A, B = B, C = C }, found.data)
+      assert.equal("1987-03-14T09:26:53", found.members[1].modified)
+      assert.same({}, found.damage)
+    end
+  end)
+
+  it("keeps the kind and the whole name of a member with an odd header", function()
+    local function undated(bytes)
+      return unix.altered(bytes, 136, "-0000000001 ")
+    end
+    local found = on_tape(table.concat({
+      undated(member("old/", "")),
+      undated(member("soft", "", { type = "2", target = "../x" })),
+      undated(member(("n"):rep(100), "1", { form = "ustar", rest = "some/folder" })),
+      END,
+    }))
+    assert.same({ "old/", "soft", "some/folder/" .. ("n"):rep(100) }, found.names)
+    assert.equal("folder", found.members[1].kind)
+    assert.equal("../x", found.members[2].target)
+    assert.is_nil(found.members[3].modified)
     assert.same({}, found.damage)
   end)
 

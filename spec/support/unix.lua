@@ -36,6 +36,13 @@ function unix.tar_header(name, size, more)
   return before .. ("%6o\0 "):format(sum(before .. "        " .. after, more.is_signed)) .. after
 end
 
+-- A header, and anything after it, with other bytes at an offset and a checksum that holds.
+function unix.altered(bytes, offset, new)
+  bytes = bytes:sub(1, offset) .. new .. bytes:sub(offset + #new + 1)
+  local total = sum(bytes:sub(1, 148) .. "        " .. bytes:sub(157, 512))
+  return bytes:sub(1, 148) .. ("%6o\0 "):format(total) .. bytes:sub(157)
+end
+
 function unix.tar_member(name, data, more)
   return unix.tar_header(name, #data, more) .. pad_to(data, 512)
 end

@@ -18,6 +18,8 @@ local tar = require("ninetrack.profiles.unix.tar")
 ---@field header fun(input: ninetrack.UnixInput): ninetrack.UnixHeader? of the member that `measure` found
 ---The name and length of a header that fails its checksum.
 ---@field garbled fun(input: ninetrack.UnixBytes, offset: integer): string?, integer?
+---Reads a member's sound header if libarchive will not. The entry may have no time.
+---@field plain_entry? fun(headers: string, size: integer): ninetrack.ArchiveEntry?
 ---@field end_zeros integer how many zeros end an archive, if no header does
 
 ---@class ninetrack.UnixHeader

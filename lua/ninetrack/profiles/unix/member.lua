@@ -33,7 +33,10 @@ function member.begin(reading, entry)
     reading.archive:begin({ name = "#" .. reading.count })
     return
   end
-  local header = { name = entry.name, kind = entry.kind, modified = nt.kit.time_from_seconds(entry.seconds) }
+  local header = { name = entry.name, kind = entry.kind }
+  if entry.seconds then
+    header.modified = nt.kit.time_from_seconds(entry.seconds)
+  end
   if entry.kind == "file" then
     header.size = entry.size
   elseif entry.kind == "link" then

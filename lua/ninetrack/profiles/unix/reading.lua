@@ -83,6 +83,9 @@ local function deliver(reading, header, headers)
     return member.sparse(reading, header, headers)
   end
   local entry, problem = member.entry(reading.format, headers)
+  if not entry and reading.format.plain_entry then
+    entry = reading.format.plain_entry(headers, header.size)
+  end
   if entry and header.inode and header.size == 0 then
     reading.archive:finish()
     reading.links:add_name(header.inode, entry)

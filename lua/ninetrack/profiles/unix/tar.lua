@@ -6,8 +6,8 @@ local nt = require("ninetrack")
 local RECORD = 512
 
 -- Indexes in a header.
-local MODE, SIZE, CHECKSUM, TYPE, MAGIC = 101, 125, 149, 157, 258
-local SIZE_WIDTH, CHECKSUM_WIDTH, NAME_WIDTH = 12, 8, 100
+local MODE, SIZE, TIME, CHECKSUM, TYPE, TARGET, MAGIC, PREFIX = 101, 125, 137, 149, 157, 158, 258, 346
+local SIZE_WIDTH, TIME_WIDTH, CHECKSUM_WIDTH, NAME_WIDTH, PREFIX_WIDTH = 12, 12, 8, 100, 155
 
 -- In GNU's old sparse form, these say that another record of the map follows.
 local MAP_GOES_ON_IN_HEADER, MAP_GOES_ON_IN_MAP = 483, 505
@@ -15,6 +15,8 @@ local MAP_GOES_ON_IN_HEADER, MAP_GOES_ON_IN_MAP = 483, 505
 -- Hard and symbolic links, devices, folders and pipes have no data, whatever their size says.
 local HAS_NO_DATA = { ["1"] = true, ["2"] = true, ["3"] = true, ["4"] = true, ["5"] = true, ["6"] = true }
 local IS_FILE = { ["\0"] = true, ["0"] = true }
+local KINDS =
+  { ["1"] = "link", ["2"] = "link", ["3"] = "device", ["4"] = "device", ["5"] = "folder", ["6"] = "device" }
 local IS_PAX = { x = true, X = true }
 local IS_EXTENSION = { x = true, X = true, L = true, K = true, A = true }
 local IS_LABEL = { V = true, g = true }
@@ -31,7 +33,8 @@ local function number_at(header, index, width)
     local high, low = string.unpack(">I3i8", header, index + 1)
     return high == 0 and low >= 0 and low < LARGEST_SIZE and low or nil
   end
-  local digits = header:sub(index, index + width - 1):match("^ *([0-7]*)[ \0]*$")
+  local field = header:sub(index, index + width - 1)
+  local digits = field:match("^ *([0-7]*)[ \0]*$") or field:match("^ *([0-7]+)[ \0]")
   return digits and (tonumber(digits, 8) or 0)
 end
 
@@ -125,8 +128,12 @@ local function type_of(header)
   return header:sub(TYPE, TYPE)
 end
 
+local function text_at(header, index, width)
+  return header:sub(index, index + width - 1):match("^[^\0]*")
+end
+
 local function name_in(header)
-  return header:sub(1, NAME_WIDTH):match("^[^\0]*")
+  return text_at(header, 1, NAME_WIDTH)
 end
 
 local function padded(size)
@@ -205,6 +212,28 @@ function tar.header(input)
     is_label = IS_LABEL[kind],
     is_continued = kind == "M",
     is_sparse = kind == "S" or attributes:find(" GNU.sparse.", 1, true) ~= nil,
+  }
+end
+
+-- libarchive refuses a header with an odd owner, time or type, or with leftovers where ustar has fields.
+function tar.plain_entry(headers, size)
+  local name = name_in(headers)
+  if #headers ~= RECORD or name == "" then
+    return nil
+  end
+  if headers:find("^ustar\0", MAGIC) and headers:byte(PREFIX) ~= 0 then
+    name = text_at(headers, PREFIX, PREFIX_WIDTH) .. "/" .. name
+  end
+  local kind = KINDS[type_of(headers)] or "file"
+  if kind == "file" and size == 0 and name:sub(-1) == "/" then
+    kind = "folder"
+  end
+  return {
+    name = name,
+    kind = kind,
+    size = size,
+    target = text_at(headers, TARGET, NAME_WIDTH),
+    seconds = number_at(headers, TIME, TIME_WIDTH),
   }
 end
 
