@@ -234,6 +234,39 @@ describe("a file's records", function()
     )
   end)
 
+  it("may bring their own line ends, if they have no carriage control", function()
+    local records = { "\r\n", "one\r\n", "tw", "o\r\nthree\r\n" }
+    local varying = { format = 2, flags = 0, data = vms.variable(records) }
+    assert.same(records, records_of(varying))
+    assert.same({ "", "one", "two", "three" }, lines_of(varying))
+    local text = ("a line that a record may end in\r\n"):rep(100)
+    for _, fields in ipairs({
+      { format = 1, flags = 0, record_size = 512, data = text },
+      { format = 1, flags = 0, record_size = 512, data = support.pad(text, 3584, "\0") },
+      { format = 2, flags = 0, data = vms.variable({ text }) },
+    }) do
+      assert.equal("text", member_of(fields).profile)
+      assert.equal(text, table.concat(lines_of(fields), "\r\n") .. "\r\n")
+    end
+  end)
+
+  it("are lines without carriage control too, if few of them have line ends", function()
+    local ten = "ten bytes." -- so its length is a line feed
+    assert.same({ ten, ten }, lines_of({ format = 2, flags = 0, data = vms.variable({ ten, ten }) }))
+    assert.same({ "abcd", "efgh" }, lines_of({ format = 1, flags = 0, record_size = 4, data = "abcdefgh" }))
+    local lines = lines_of({ format = 2, flags = 0, data = vms.variable({ "one", "two", "x\ny" }) })
+    assert.equal("two", lines[2])
+  end)
+
+  it("give the same lines from a block that is rebuilt", function()
+    local data = vms.variable({ "one\r\n", "two\r\n" })
+    local blocks =
+      vms.blocks({ { name = "A.B;1", format = 2, flags = 0, data = data }, text_file("C.D;1", 99) })
+    local found = read(replace(blocks, 1))
+    assert.same({ "one", "two" }, found.members["A.B;1"]:lines():collect())
+    assert.equal("rebuilt-block", found.blamed["A.B;1"])
+  end)
+
   it("keep Fortran's carriage control", function()
     local member = member_of({ format = 2, flags = 1, data = vms.variable({ "1TITLE", " line" }) })
     assert.equal("A", member.control)

@@ -7,7 +7,9 @@ local nt = require("ninetrack")
 ---@field file ninetrack.vms.File
 ---@field rebuilt? integer the last rebuilt block that it has a record in
 ---@field private archive ninetrack.Archive
----@field private cutter ninetrack.vms.Cutter
+---@field private header ninetrack.MemberHeader
+---@field private cutter? ninetrack.vms.Cutter once it is the archive's open member
+---@field private early_faults {code: string, message: string}[] those found before then
 ---@field private offset integer where its next data should start
 ---@field private is_damaged? boolean
 local Member = {}
@@ -24,9 +26,32 @@ function Member.begin(archive, number, file)
   end
   -- DEC's own set is nearly Latin-1.
   local header = { name = name, parts = items.parts(name), modified = file.modified, charset = "latin1" }
-  local cutter = Cutter.new(archive, file, header)
-  archive:begin(header)
-  return setmetatable({ archive = archive, file = file, cutter = cutter, offset = 0 }, Member)
+  return setmetatable(
+    { archive = archive, file = file, header = header, early_faults = {}, offset = 0 },
+    Member
+  )
+end
+
+-- The member waits for its first data, which may show how its lines end.
+---@private
+function Member:open(start)
+  self.cutter = Cutter.new(self.archive, self.file, self.header, start)
+  self.archive:begin(self.header)
+  for _, fault in ipairs(self.early_faults) do
+    self.archive:damage(fault.code, "%s", fault.message)
+  end
+end
+
+---Reports damage to the member.
+---@param code string
+---@param message string a format for the other arguments
+---@param ... any
+function Member:report(code, message, ...)
+  if self.cutter then
+    self.archive:damage(code, message, ...)
+  else
+    table.insert(self.early_faults, { code = code, message = message:format(...) })
+  end
 end
 
 ---Reports the first damage to the member's data.
@@ -35,7 +60,7 @@ end
 function Member:damage(message, ...)
   if not self.is_damaged then
     self.is_damaged = true
-    self.archive:damage("damaged-member", message, ...)
+    self:report("damaged-member", message, ...)
   end
 end
 
@@ -59,6 +84,9 @@ end
 ---@param offset integer where they start in the file
 function Member:add(data, offset)
   local size = self.file.size or math.maxinteger
+  if not self.cutter then
+    self:open(offset == 0 and data:sub(1, size) or "")
+  end
   if self.offset == 0 and offset > 0 and size > 0 then
     self.cutter:gap()
     self:damage("its first %d bytes are lost", offset)
@@ -78,6 +106,9 @@ end
 ---@param follows_loss? boolean records are lost since its latest one
 function Member:finish(follows_loss)
   local archive, file = self.archive, self.file
+  if not self.cutter then
+    self:open("")
+  end
   local overran = self.cutter:flush()
   if self.offset >= (file.size or 0) then
     if overran and not self.is_damaged then

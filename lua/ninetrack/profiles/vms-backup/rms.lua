@@ -12,7 +12,8 @@ local Cutter = {}
 Cutter.__index = Cutter
 
 local FIXED, VARIABLE, WITH_CONTROL, STREAM, STREAM_LF, STREAM_CR = 1, 2, 3, 4, 5, 6
-local FORTRAN, PRINT, NO_SPAN, BIG_ENDIAN = 1, 4, 8, 16
+local FORTRAN, IMPLIED_LINES, PRINT, NO_SPAN, BIG_ENDIAN = 1, 2, 4, 8, 16
+local CARRIAGE_CONTROL = FORTRAN | IMPLIED_LINES | PRINT
 local DISK_BLOCK = items.DISK_BLOCK
 local END_OF_BLOCK = 0xFFFF
 
@@ -27,6 +28,12 @@ local LONGEST_LIKELY = 2048
 
 -- In a print control field, a byte below the first is a count of new lines.
 local FIRST_CHARACTER_CODE, FORM_FEED_CODE = 0x80, 0x8C
+
+-- So much of a file shows whether its records bring their own line ends.
+local BYTES_TO_JUDGE = 2048
+
+-- Controls that neither lay out text nor fill a block.
+local BINARY_BYTE = "[\1-\6\14-\25\28-\31]"
 
 -- Each `cut` adds the records in `data`, which starts at `base` in the file, and returns where they end.
 
@@ -146,22 +153,72 @@ local function text_after_control(file)
   end
 end
 
+-- The records in the start of a file, of which the last may be only a part.
+local function first_records(file, cut, start)
+  local records = {}
+  local list = {
+    add = function(_, record)
+      table.insert(records, record)
+    end,
+  }
+  local at = cut({ archive = list, file = file }, start, 0)
+  if #records == 0 then
+    return { start:sub(cut == cut_variable and at + 2 or at) }
+  end
+  return records
+end
+
+-- With no carriage control, VMS prints records as they are, and RUNOFF and file transfers put the line
+-- ends in them. But many such files have none, and are meant as a line to each record.
+local function has_own_line_ends(file, cut, start)
+  if file.flags & CARRIAGE_CONTROL ~= 0 then
+    return false
+  end
+  local records = first_records(file, cut, start:sub(1, BYTES_TO_JUDGE))
+  local text = table.concat(records)
+  if text:find(BINARY_BYTE) then
+    return false
+  end
+  local _, line_feeds = text:gsub("\n", "")
+  return 2 * line_feeds > #records
+end
+
+local function as_it_is(record)
+  return record
+end
+
+-- Zeros may fill the last of the records that a stream was cut into.
+local function without_filling(record)
+  if record:byte(-1) ~= 0 then
+    return record
+  end
+  return record:match("^.*[^\0]") or ""
+end
+
 ---Chooses how a file is cut, and says so in its header.
 ---@param archive ninetrack.Archive
 ---@param file ninetrack.vms.File
 ---@param header ninetrack.MemberHeader
+---@param start string its first stored bytes, or none if they are lost
 ---@return ninetrack.vms.Cutter
-function Cutter.new(archive, file, header)
+function Cutter.new(archive, file, header, start)
   local self = setmetatable({ archive = archive, file = file, rest = "", skip = 0 }, Cutter)
   local format = file.is_sequential and not file.is_directory and file.format
   if format == FIXED and file.record_size > 0 then
     self.cut = cut_fixed
     header.recfm = "F"
     header.lrecl = file.record_size
+    if has_own_line_ends(file, cut_fixed, start) then
+      header.text = without_filling
+    end
   elseif format == VARIABLE or format == WITH_CONTROL then
     self.cut = cut_variable
     header.recfm = "V"
-    header.text = format == WITH_CONTROL and text_after_control(file) or nil
+    if format == WITH_CONTROL then
+      header.text = text_after_control(file)
+    elseif has_own_line_ends(file, cut_variable, start) then
+      header.text = as_it_is
+    end
   elseif format == STREAM_CR then
     self.cut = cut_at_returns
     header.recfm = "V"

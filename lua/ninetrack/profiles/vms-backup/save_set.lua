@@ -91,9 +91,9 @@ function SaveSet:read_file(body, flags)
   file.may_lack_data = file.may_lack_data or flags & (ALIAS | HEADER_ONLY) ~= 0
   self:begin(file)
   if not file.name then
-    self.archive:damage("unnamed-member", "the record that describes this file has no name in it")
+    self.member:report("unnamed-member", "the record that describes this file has no name in it")
   elseif not is_well_formed then
-    self.archive:damage("bad-archive", "the record that describes this file is malformed")
+    self.member:report("bad-archive", "the record that describes this file is malformed")
   end
 end
 
@@ -112,7 +112,7 @@ function SaveSet:find_owner(header, offset)
   if likely.name then
     self.member:damage("the record that describes it is lost, and with that its date and its exact size")
   else
-    self.archive:damage("unnamed-member", "the record that describes this data is lost")
+    self.member:report("unnamed-member", "the record that describes this data is lost")
   end
 end
 
@@ -157,7 +157,7 @@ function SaveSet:touch(source, number)
     self.member:damage("some of this member's data is doubtful")
   elseif source.is_rebuilt and self.member.rebuilt ~= number then
     self.member.rebuilt = number
-    self.archive:damage("rebuilt-block", REBUILT, number)
+    self.member:report("rebuilt-block", REBUILT, number)
   end
 end
 
