@@ -304,6 +304,29 @@ describe("a file's records", function()
     assert.same({ "one\n" }, records_of({ size = 4, data = ("one\n"):rep(2000) }))
   end)
 
+  it("leave out whole blocks past the end with a note, unless those are blank", function()
+    local blank, used = ("\0"):rep(512), ("\0"):rep(511) .. "x"
+    local data = support.pad("one\n", 512, "?") .. blank
+    local _, found = member_of({ format = 0x22, size = 4, data = data })
+    assert.not_matches("odd%-archive", found.notes)
+    local tape = support.open_blocks((vms.blocks({ { name = "A", size = 4, data = data .. used:rep(9) } })))
+    assert.same({ "one" }, tape:lines():collect())
+    assert.matches("data in 9 of them", tostring(tape.faults))
+    assert.same({}, support.codes(tape))
+  end)
+
+  it("end at an end-of-file block whose high word comes first, or are none if that is 0", function()
+    local described = vms.file_record({ name = "A", data = "" })
+    local function read_with(end_of_file)
+      local at = described:find("\32\0\x34\0", 1, true) + 3
+      local records = overwrite(described, at + 8, end_of_file) .. vms.record(4, ("x"):rep(1024), 1)
+      return read({ vms.block(1, records, {}) })
+    end
+    assert.equal(515, #table.concat(read_with("\0\0\2\0\3\0").records.A))
+    assert.same({}, read_with("\0\0\0\0\3\0").records.A)
+    assert.same({ A = "damaged-member" }, read_with("\1\0\0\0\0\0").blamed)
+  end)
+
   it("lose no byte when a length runs past the end", function()
     local member, found = member_of({ format = 2, data = "\2\0ok\0\16the rest" })
     assert.same({ "ok", "\0\16the rest" }, member:records():collect())

@@ -12,6 +12,7 @@ local nt = require("ninetrack")
 ---@field private early_faults {code: string, message: string}[] those found before then
 ---@field private offset integer where its next data should start
 ---@field private is_damaged? boolean
+---@field private surplus integer disk blocks past its end that are not blank
 local Member = {}
 Member.__index = Member
 
@@ -27,7 +28,7 @@ function Member.begin(archive, number, file)
   -- DEC's own set is nearly Latin-1.
   local header = { name = name, parts = items.parts(name), modified = file.modified, charset = "latin1" }
   return setmetatable(
-    { archive = archive, file = file, header = header, early_faults = {}, offset = 0 },
+    { archive = archive, file = file, header = header, early_faults = {}, offset = 0, surplus = 0 },
     Member
   )
 end
@@ -80,6 +81,16 @@ function Member:owns(name, offset, capacity)
   return offset < (self.file.size or math.maxinteger) and (skipped == 0 or skipped >= capacity)
 end
 
+local function count_used_blocks(data, from)
+  local count = 0
+  local used = data:find("[^\0]", from + 1)
+  while used do
+    count = count + 1
+    used = data:find("[^\0]", used + -used % items.DISK_BLOCK + 1)
+  end
+  return count
+end
+
 ---@param data string whole disk blocks
 ---@param offset integer where they start in the file
 function Member:add(data, offset)
@@ -97,8 +108,12 @@ function Member:add(data, offset)
   end
   if offset + #data <= size then
     self.cutter:feed(data, offset)
-  elseif offset < size then
-    self.cutter:feed(data:sub(1, size - offset), offset)
+  else
+    if offset < size then
+      self.cutter:feed(data:sub(1, size - offset), offset)
+    end
+    local blocks_end = size + -size % items.DISK_BLOCK
+    self.surplus = self.surplus + count_used_blocks(data, math.max(blocks_end - offset, 0))
   end
   self.offset = offset + #data
 end
@@ -120,6 +135,11 @@ function Member:finish(follows_loss)
     archive:note("odd-archive", "BACKUP saved this file's description without its data")
   else
     archive:damage("missing-member", "none of its %d bytes came", file.size)
+  end
+  if self.surplus > 0 then
+    local message =
+      "disk blocks past the end of the file are left out, though the save set has data in %d of them"
+    archive:note("odd-archive", message, self.surplus)
   end
   archive:finish()
 end
