@@ -49,6 +49,11 @@ describe("a DOS-11 header", function()
     assert.equal("[1,2]LONGNAME9.A", with_header(dos11.header("LONGNAME9.A")):file(1).name)
   end)
 
+  it("has Radix-50's dollar, dot and digits, and may have no extension", function()
+    -- $ . 0 is 27, 28, 30; and 9 is 39.
+    assert.equal("[377,10]$.09.", with_header("\x3E\xAD\xC0\xF3\0\0" .. HEADER:sub(7)):file(1).name)
+  end)
+
   it("may end in a count of blocks, or have only six words", function()
     assert.equal("[1,2]ZRLABC.BIN", with_header(dos11.header("ZRLABC.BIN"):sub(1, 12) .. "\1\0"):file(1).name)
     assert.equal("[377,10]INIT.SYS", with_header(HEADER:sub(1, 12)):file(1).name)
@@ -69,6 +74,11 @@ describe("a DOS-11 tape", function()
     local tape = open({ HEADER, ("a"):rep(511) .. "\r", support.pad("\nb\r\n", 8192, "\0"), MARK, MARK })
     assert.same({ ("a"):rep(511), "b" }, tape:lines():collect())
     assert.same({}, support.codes(tape))
+  end)
+
+  it("has lines that end in a line feed alone, and keeps a return that follows one", function()
+    local tape = open({ HEADER, support.pad("one\n10 A=1\n\r\0+2\r\n", 512, "\0"), MARK, MARK })
+    assert.same({ "one", "10 A=1", "\r+2" }, tape:lines():collect())
   end)
 
   it("may open with an empty file", function()

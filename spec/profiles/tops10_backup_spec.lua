@@ -84,6 +84,40 @@ describe("a BACKUP save set", function()
     assert.equal("bytes", found.tape:file("1/" .. B).profile)
   end)
 
+  it("leaves the device, the version, the generation and an absent extension out of a name", function()
+    local parts = ""
+    for _, part in ipairs({
+      { 1, "DSKB" },
+      { 32, "1_2" },
+      { 33, "A" },
+      { 34, "B" },
+      { 2, "F" },
+      { 4, "7" },
+      { 5, "3" },
+    }) do
+      parts = parts .. pdp10.item(part[1], pdp10.text(part[2] .. "\0"))
+    end
+    local file = { type = 4, flags = pdp10.FIRST | pdp10.LAST, items = pdp10.item(1, parts) }
+    local found = read_blocks(pdp10.backup_blocks(pdp10.numbered({ { type = 2 }, file, { type = 3 } })))
+    assert.same({ "1_2/A/B/F" }, found.names)
+    assert.same({}, found.damage)
+  end)
+
+  it("may follow tape files of boot code", function()
+    local boot = ("\1"):rep(2560)
+    local items = { boot, support.MARK, boot, boot, support.MARK }
+    nt.kit.append(items, SOUND)
+    nt.kit.append(items, { support.MARK, support.MARK })
+    assert_whole(FILES, checks.read(support.open(support.simh(items))))
+  end)
+
+  it("ends an empty file that has no last record at the end of the set", function()
+    local files = { FILES[1], FILES[3] }
+    local records = pdp10.backup_records(files)
+    records[3].flags = pdp10.FIRST
+    assert_whole(files, read_blocks(pdp10.backup_blocks(records)))
+  end)
+
   it("has text in files of 36-bit bytes too", function()
     local blocks = pdp10.backup({ { name = "T", data = pdp10.text("a\r\n\0\0\0\0b\r\n") } })
     assert.same({ "a", "b" }, support.open_blocks(blocks):lines():collect())

@@ -198,6 +198,20 @@ describe("a save set", function()
     assert.same({}, found.damage)
   end)
 
+  it("has versions that are members of their own, and records of other types between them", function()
+    local records = table.concat({
+      vms.file_record({ name = "A.B;2", data = "new\n" }),
+      vms.record(11, "more of its description"),
+      vms.record(4, support.pad("new\n", 512, "\0"), 1),
+      vms.record(0, "padding"),
+      vms.file_record({ name = "A.B;1", data = "" }),
+    })
+    local found = read({ vms.block(1, records, {}) })
+    assert.same({ ["A.B;2"] = { "new\n" }, ["A.B;1"] = {} }, found.records)
+    assert.same({}, found.damage)
+    assert.not_matches("odd%-archive", found.notes)
+  end)
+
   it("is not claimed without a sound header", function()
     local block = vms.blocks({ text_file("A.A;1", 3) }, { group = 0 })[1]
     assert.not_equal("vms-backup", read({ overwrite(block, 100, "x") }).profile)
