@@ -82,6 +82,23 @@ describe("a DUMPER save set", function()
     assert_whole(FILES, read_blocks(blocks))
   end)
 
+  it("may have sound records of an earlier block after a filler", function()
+    local files = { { name = "BIG", data = page("\1"):rep(43) } }
+    local blocks = pdp10.dumper(files, { factor = 5 })
+    blocks[10] = blocks[10]:sub(1, 3 * 2590) .. blocks[1]:sub(3 * 2590 + 1)
+    assert_whole(files, read_blocks(blocks))
+  end)
+
+  it("may have records with no checksum, and directories", function()
+    local blocks = changed(function(records)
+      table.insert(records, 2, { type = 5, data = pdp10.text("PS:<ME>") })
+      for _, record in ipairs(pdp10.numbered(records)) do
+        record.is_unchecked = true
+      end
+    end)
+    assert_whole(FILES, read_blocks(blocks))
+  end)
+
   it("need not have an end, and a tape file may hold only that", function()
     local items = table.move(SOUND, 1, 15, 1, {})
     nt.kit.append(items, { support.MARK, SOUND[16], support.MARK, support.MARK })
@@ -130,6 +147,28 @@ describe("a file of DUMPER", function()
     local holes = { [0] = true, [2] = true, [4] = true, [5] = true }
     assert.is_true(data == read_one({ data = data, holes = holes }))
     assert.is_true(data == read_one({ data = data, holes = holes }, { old = true }))
+  end)
+
+  it("has as many words as its bytes need, whatever their size", function()
+    for byte_size, words in pairs({
+      [1] = 1,
+      [6] = 3,
+      [7] = 3,
+      [8] = 4,
+      [9] = 4,
+      [18] = 7,
+      [19] = 13,
+      [36] = 13,
+    }) do
+      assert.equal(5 * words, #read_one({ data = page("\1"), byte_size = byte_size, count = 13 }))
+    end
+  end)
+
+  it("has its time rounded to the nearest second", function()
+    for fraction, time in pairs({ [1] = "27T00:00:00", [2] = "27T00:00:01", [0x3FFFF] = "28T00:00:00" }) do
+      local _, member = read_one({ text = "x", written = pdp10.halves(46000, fraction) })
+      assert.equal("1984-10-" .. time, member.modified)
+    end
   end)
 
   it("keeps pages that lie past its length", function()

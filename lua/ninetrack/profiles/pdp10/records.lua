@@ -101,9 +101,18 @@ function records.detector(format)
   end
 end
 
-local function judge(record, trouble, is_in_filling)
-  if record.kind == "filler" or (is_in_filling and record.fault) then
-    record.kind = "filler" -- anything may follow one in its block
+-- Anything may follow a filler in its block, even sound records that an earlier block left there.
+local function is_leftover(record, filler)
+  if not filler then
+    return false
+  end
+  return record.fault ~= nil or (filler.is_trusted and record.number < filler.number)
+end
+
+local function judge(record, trouble, filler)
+  if is_leftover(record, filler) then
+    return { bytes = record.bytes, kind = "filler" }
+  elseif record.kind == "filler" then
     record.fault = nil
   elseif trouble == "doubt" and not record.fault then
     record.fault = "bad-block"
@@ -129,12 +138,14 @@ local function from_blocks(archive, format)
       rest.at = 0
       rest.size = format.size_in(block)
       rest.trouble = trouble
-      rest.is_in_filling = false
+      rest.filler = nil
     end
     local record = parse(rest.block:sub(rest.at + 1, rest.at + rest.size))
-    judge(record, rest.trouble, rest.is_in_filling)
+    record = judge(record, rest.trouble, rest.filler)
     rest.at = rest.at + rest.size
-    rest.is_in_filling = rest.is_in_filling or record.kind == "filler"
+    if record.kind == "filler" and not rest.filler then
+      rest.filler = record
+    end
     return record
   end
 end
