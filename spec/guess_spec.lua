@@ -261,3 +261,21 @@ describe("a small plain file of EBCDIC", function()
     assert.same(deck, support.open(support.ebcdic(table.concat(deck))):lines():collect())
   end)
 end)
+
+describe("one short block of text", function()
+  local PROSE = "This tape holds the survey of the northern district, as it stood in June of that year. "
+    .. "Each file is a deck of cards, and the last has the programs that read them."
+
+  it("is one record if it is prose, whatever its length", function()
+    for size = 12, #PROSE do
+      if size % 80 > 0 then
+        assert.equal(1, support.open_blocks({ PROSE:sub(1, size) }):records():count(), size)
+      end
+    end
+  end)
+
+  it("is rows if it has columns", function()
+    local rows = { "00037 TAPE          4211", "00074 SURVEY         980", "00111 NORTH         1733" }
+    assert.same(rows, support.open_blocks({ table.concat(rows) }):records():collect())
+  end)
+end)

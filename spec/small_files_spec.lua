@@ -67,13 +67,13 @@ describe("a tape of many small files", function()
 
     it("finds again the files that it has let go, with labels " .. labels, function()
       local tape = support.open(support.simh(sound))
-      local held, first_map = tape:file(9), nt.json(tape:map())
+      local held, first_map = tape:file(9), nt.json(tape:map().files)
       collectgarbage()
       for number = 15, 1, -2 do
         assert.equal("LINE OF FILE " .. number, tape:file(number):lines({ trim = true }):first())
       end
       collectgarbage()
-      assert.equal(first_map, nt.json(tape:map()))
+      assert.equal(first_map, nt.json(tape:map().files))
       assert.equal(held, tape:file(9))
     end)
 

@@ -29,6 +29,7 @@ local FEWEST_ROWS = 3
 local FEWEST_ROWS_WITH_A_REMAINDER = 10 -- in fewer, some width looks regular by chance
 local LONGEST_FREE_PERIOD = 400 -- in a plain file, where there is no block for a length to divide
 local WEAKEST_PERIOD = 0.08 -- below this, columns are as regular in random text
+local DEVIATIONS_BY_CHANCE = 3
 local NEAR_THE_BEST = 0.85
 local MOST_PERIODS = 3
 local SHARE_THAT_CARDS_EXPLAIN = 0.4 -- of the regularity of a multiple of 80
@@ -82,6 +83,12 @@ local function length_candidate(length, score, evidence)
   return { name = tostring(length), length = length, score = score, evidence = evidence }
 end
 
+-- As regular as a little prose can look. That falls with the number of pairs of bytes in one column.
+local function strength_by_chance(size, length)
+  local pairs_compared = size * (size // length - 1) / 2
+  return DEVIATIONS_BY_CHANCE / math.sqrt(pairs_compared)
+end
+
 -- `size` is what a record length must divide, if that is known.
 local function periodic_lengths(sample, size)
   local bytes = sample.bytes:sub(1, BYTES_FOR_PERIODS)
@@ -91,8 +98,10 @@ local function periodic_lengths(sample, size)
     local has_many_rows = not size or #bytes // length >= FEWEST_ROWS_WITH_A_REMAINDER
     if divides or (sample.is_raw and length <= LONGEST_FREE_PERIOD and has_many_rows) then
       local strength = core.periodicity(bytes, length)
-      table.insert(periods, { length = length, strength = strength })
-      best = math.max(best, strength)
+      if strength >= strength_by_chance(#bytes, length) then
+        table.insert(periods, { length = length, strength = strength })
+        best = math.max(best, strength)
+      end
     end
   end
   local found = {}
