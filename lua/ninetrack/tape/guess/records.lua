@@ -98,7 +98,7 @@ local function periodic_lengths(sample, size)
     local has_many_rows = not size or #bytes // length >= FEWEST_ROWS_WITH_A_REMAINDER
     if divides or (sample.is_raw and length <= LONGEST_FREE_PERIOD and has_many_rows) then
       local strength = core.periodicity(bytes, length)
-      if strength >= strength_by_chance(#bytes, length) then
+      if not is_text(sample) or strength >= strength_by_chance(#bytes, length) then
         table.insert(periods, { length = length, strength = strength })
         best = math.max(best, strength)
       end
