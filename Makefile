@@ -37,7 +37,7 @@ $(BUILD)/obj/%.o: csrc/%.c
 
 $(CORE): $(filter-out %/archive.o %/archive_reader.o,$(OBJECTS))
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) -shared $(LDFLAGS) $^ $(LIBS) -o $@
+	$(CC) $(CFLAGS) -shared -Wl,-z,nodelete $(LDFLAGS) $^ $(LIBS) -o $@
 
 $(ARCHIVE): $(filter %/archive.o %/archive_reader.o %/io/wrapper.o %/io/spool.o %/io/stream.o %/io/source.o %/io/system.o %/bytes.o %/fault.o,$(OBJECTS))
 	@mkdir -p $(@D)

@@ -59,6 +59,7 @@ void nt_bind_signals(lua_State *L);
 void nt_bind_lazy_entry(lua_State *L);
 void nt_bind_entry_step(lua_State *L);
 void nt_bind_transform(lua_State *L);
+void nt_bind_pool(lua_State *L);
 
 // `release` serves as __gc, and must be safe to call twice.
 void nt_define_class(lua_State *L, const char *name, const luaL_Reg *methods,

@@ -153,7 +153,7 @@ int luaopen_ninetrack_core(lua_State *L) {
       nt_bind_iso2709,    nt_bind_plan,   nt_bind_numbers,    nt_bind_output,    nt_bind_sqlite,
       nt_bind_label,      nt_bind_digest, nt_bind_text,       nt_bind_system,    nt_bind_signals,
       nt_bind_lazy_entry, nt_bind_checks, nt_bind_measure,    nt_bind_fields,    nt_bind_directory,
-      nt_bind_options,    nt_bind_terms,  nt_bind_entry_step, nt_bind_transform,
+      nt_bind_options,    nt_bind_terms,  nt_bind_entry_step, nt_bind_transform, nt_bind_pool,
   };
   luaL_checkversion(L);
   nt_define_class(L, SCRATCH, NULL, release_scratch);

@@ -54,4 +54,9 @@ function system.ignoring_ctrl_c(action, ...)
   return result
 end
 
+---Gives this Lua state a quicker allocator for small values, until the process ends.
+function system.pool_memory()
+  core.use_pool()
+end
+
 return system

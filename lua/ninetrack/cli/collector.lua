@@ -1,4 +1,6 @@
 -- Tunes the garbage collector for the kind of work that a command does.
+local nt = require("ninetrack")
+
 local collector = {}
 
 -- With Lua's own 20, what is made between two collections does not fit the processor's cache.
@@ -19,6 +21,7 @@ local PAUSE_PERCENT = 125
 
 ---@param work "streaming"|"gathering"|"listing"
 function collector.tune_for(work)
+  nt.system.pool_memory()
   collectgarbage("setpause", PAUSE_PERCENT)
   collectgarbage("generational", YOUNG_PERCENT, OLD_GROWTH_PERCENT[work])
 end
