@@ -4,6 +4,7 @@ local fault = require("ninetrack.base.fault")
 local loops = require("ninetrack.flow.loops")
 local options = require("ninetrack.base.options")
 local output = require("ninetrack.flow.output")
+local results_as_list = require("ninetrack.flow.script_results")
 local tables = require("ninetrack.base.tables")
 
 ---One reading of a stream.
@@ -266,36 +267,6 @@ function Stream:flat_map(expand)
       return result
     end
   end, true)
-end
-
-local function is_list_of_entries(result)
-  if type(result) ~= "table" or getmetatable(result) ~= nil then
-    return false
-  end
-  return next(result) == nil or (type(result[1]) == "table" and next(result, #result) == nil)
-end
-
-local function without_gaps(results)
-  local items = {}
-  for i = 1, results.n do
-    if results[i] then
-      table.insert(items, results[i])
-    end
-  end
-  return items
-end
-
-local function results_as_list(first, ...)
-  -- A lone nil after the first result, such as an absent error, does not make them several.
-  local later = select("#", ...)
-  if later > 1 or (later == 1 and ... ~= nil) then
-    return without_gaps(table.pack(first, ...))
-  elseif not first then
-    return NOTHING
-  elseif recipes[first] then
-    return first:collect()
-  end
-  return is_list_of_entries(first) and first or { first }
 end
 
 local function unchanged(problem)
