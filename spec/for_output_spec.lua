@@ -120,9 +120,12 @@ describe("nt.kit.marked_decoder", function()
       return support.failure(nt.kit.marked_decoder, nt.kit.merge(sound, changes))
     end
     assert.matches("three marks beyond ASCII", failure({ marks = ";:," }))
-    assert.matches("not UTF%-8 text", failure({ keys = { "id" } }))
-    assert.matches("not UTF%-8 text", failure({ constants = { true } }))
-    assert.matches("too many constants", failure({ constants = { 1, 2, 3, 4, 5 } }))
+    assert.matches("a key for each", failure({ keys = { "id" } }))
+    assert.matches("not UTF%-8 text", failure({ keys = { "a", "id", "list" }, constants = { true } }))
+    assert.matches(
+      "too many constants",
+      failure({ keys = nt.split("a b c d e f g", " "), constants = { 1, 2, 3, 4, 5 } })
+    )
   end)
 end)
 

@@ -247,6 +247,20 @@ describe("a small plain file of EBCDIC", function()
     end
   end)
 
+  it("is lines though it has a stray zero", function()
+    local text = support.ebcdic((table.concat(LINES, "\n") .. "\n"):rep(20))
+    assert.equal(60, support.open(text:sub(1, 99) .. "\0" .. text:sub(101)):lines():count())
+  end)
+
+  it("is lines if a table has a title and a footer of other lengths", function()
+    local lines = support.list(199, function(i)
+      return support.pad(("%06d SMITH JOHN"):format(i), 39)
+    end)
+    table.insert(lines, 1, "THE TITLE")
+    table.insert(lines, support.pad("THE END", 29))
+    assert.same(lines, support.open(support.ebcdic(table.concat(lines, "\n") .. "\n")):lines():collect())
+  end)
+
   it("is lines if they are all of one length", function()
     local lines = support.list(50, function(i)
       return ("%06d SMITH JOHN"):format(i)

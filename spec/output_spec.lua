@@ -243,7 +243,8 @@ end)
 describe("nt.json with a function", function()
   it("gives it the same text, a piece for each item of a list", function()
     local Row = nt.shape({ "z", "rows" })
-    local values = { 7, "a", nt.null, {}, { 1, { 2 } }, { [2] = "b" }, setmetatable({}, Row) }
+    local values =
+      { 7, "a", nt.null, {}, { 1, { 2 } }, { [2] = "b" }, (nt.stream({ 1, 2 })), setmetatable({}, Row) }
     table.insert(
       values,
       setmetatable({ a = {}, rows = { { x = 1 }, "two", { 3 } }, z = nt.decimal("1.50") }, Row)
@@ -257,5 +258,15 @@ describe("nt.json with a function", function()
       assert.equal(nt.json(item), table.concat(pieces))
     end
     assert.matches('|{"x":1}|,"two"|,[3]|', table.concat(pieces, "|"), 1, true)
+  end)
+end)
+
+describe("an entry with a metatable of its own", function()
+  it("is written though that is protected, or refuses unknown keys", function()
+    for _, metatable in ipairs({ { __metatable = true }, setmetatable({}, { __index = error }) }) do
+      for _, name in ipairs({ "a.jsonl", "a.csv", "a.db" }) do
+        assert.equal(1, nt.stream({ setmetatable({ a = 1 }, metatable) }):save(support.path(name)))
+      end
+    end
   end)
 end)

@@ -1,5 +1,6 @@
 local SmallFiles = require("ninetrack.tape.read.small_files")
 local nt = require("ninetrack")
+local parts_of = require("ninetrack.tape.tape").parts_of
 local support = require("spec.support")
 
 local TRIALS = tonumber(os.getenv("TRIALS")) or 8
@@ -51,15 +52,20 @@ local function injure(items)
 end
 
 describe("a tape of many small files", function()
-  it("does not keep in memory those that have been read", function()
+  it("keeps the files that a program has had, but not those that only verify has", function()
     local tape = support.open(support.simh(make_items("ibm", 40)))
-    local seen = setmetatable({}, { __mode = "v" })
+    nt.verify(tape)
+    collectgarbage()
+    collectgarbage()
+    local _, catalogue = parts_of(tape)
+    assert.is_nil(catalogue.files[20])
     for file in tape:files() do
-      seen[file.number] = file
+      file.mine = file.number
     end
+    nt.verify(tape)
     collectgarbage()
     collectgarbage()
-    assert.is_nil(seen[20])
+    assert.equal(20, tape:file(20).mine)
   end)
 
   for _, labels in ipairs({ "ibm", "ansi", "none" }) do
@@ -67,13 +73,15 @@ describe("a tape of many small files", function()
 
     it("finds again the files that it has let go, with labels " .. labels, function()
       local tape = support.open(support.simh(sound))
-      local held, first_map = tape:file(9), nt.json(tape:map().files)
+      local expected = nt.json(support.open(support.simh(sound)):map().files)
+      local held = tape:file(9)
+      nt.verify(tape)
       collectgarbage()
       for number = 15, 1, -2 do
         assert.equal("LINE OF FILE " .. number, tape:file(number):lines({ trim = true }):first())
       end
       collectgarbage()
-      assert.equal(first_map, nt.json(tape:map().files))
+      assert.equal(expected, nt.json(tape:map().files))
       assert.equal(held, tape:file(9))
     end)
 

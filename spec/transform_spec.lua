@@ -14,6 +14,7 @@ describe("stream:transform", function()
     ["a string"] = { "return 'x'", { "x", "x" } },
     ["nothing"] = { "return", {} },
     ["false"] = { "return item.n == 2 and A", { A } },
+    ["the item, emptied"] = { "item.n = nil; return item", {} },
     ["an empty list"] = { "return {}", {} },
     ["a list of entries"] = { "return { A, B }", { A, B, A, B } },
     ["a list of scalars, which is one row"] = { "return { 7, 8 }", { { 7, 8 }, { 7, 8 } } },

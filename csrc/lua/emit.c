@@ -85,8 +85,8 @@ static bool is_plain_table(lua_State *L) {
   int shape = ITEM + 1;
   bool is_plain = lua_rawequal(L, shape, PLAIN_SHAPE);
   if (!is_plain) {
-    is_plain = lua_getfield(L, shape, "__untouched") == LUA_TNIL &&
-               lua_getfield(L, shape, "__rows") == LUA_TNIL;
+    is_plain = luaL_getmetafield(L, ITEM, "__untouched") == LUA_TNIL &&
+               luaL_getmetafield(L, ITEM, "__rows") == LUA_TNIL;
     if (is_plain)
       lua_copy(L, shape, PLAIN_SHAPE);
   }

@@ -18,7 +18,8 @@ static bool is_one_item(lua_State *L) {
   if (!lua_istable(L, RESULT))
     return true;
   bool is_one = lua_rawgeti(L, RESULT, 1) == LUA_TNIL;
-  if (is_one && !lua_rawequal(L, ITEM, RESULT))
+  bool is_same_entry = lua_rawequal(L, ITEM, RESULT) && lua_getmetatable(L, RESULT);
+  if (is_one && !is_same_entry)
     is_one = lua_next(L, RESULT);
   lua_settop(L, RESULT);
   return is_one;

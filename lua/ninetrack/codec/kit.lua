@@ -124,6 +124,11 @@ function kit.marked_decoder(given)
   parts.charset = parts.charset.codec
   parts.keys = tables.append({}, parts.keys or {})
   parts.constants = tables.append({}, parts.constants or {})
+  if not (parts.marks or ""):find("^[\128-\255][\128-\255][\128-\255]$") then
+    fault.misuse("a marked decoder needs three marks beyond ASCII")
+  elseif #parts.keys ~= #parts.constants + 2 then
+    fault.misuse("a marked decoder needs a key for each constant, one for the name and one for the list")
+  end
   return core.decoder(parts)
 end
 

@@ -3,8 +3,6 @@ local fault = require("ninetrack.base.fault")
 local sink = require("ninetrack.flow.sink")
 local value = require("ninetrack.base.value")
 
-local NO_SHAPE = {}
-
 local function in_rows(item, format, columns)
   local rows = format ~= "json" and value.meta(item, "__rows")
   return rows and rows(item, format, columns) or item
@@ -36,10 +34,10 @@ local function in_full(item, format, columns)
 end
 
 -- A lazy entry that nothing has touched can still go straight from its bytes.
-local function quickest(item, shape, format, columns)
+local function quickest(item, untouched, format, columns)
   local source, bytes = item, nil
-  if shape.__untouched then
-    source, bytes = shape.__untouched(item)
+  if untouched then
+    source, bytes = untouched(item)
   end
   if bytes then
     return source, bytes
@@ -55,10 +53,10 @@ end
 local function entry_writer(handle, target, format, columns)
   local emit = handle.emit -- looked up once, not for each entry
   return function(item)
-    local shape = getmetatable(item) or NO_SHAPE
+    local untouched = value.meta(item, "__untouched")
     local done, faults, code
-    if shape.__untouched or shape.__rows then
-      done, faults, code = emit(handle, quickest(item, shape, format, columns))
+    if untouched or value.meta(item, "__rows") then
+      done, faults, code = emit(handle, quickest(item, untouched, format, columns))
     else
       done, faults, code = emit(handle, item)
     end

@@ -213,10 +213,19 @@ local function write_list(list, write)
   write("]")
 end
 
+local function has_only_text_keys(object)
+  for key in next, object do
+    if type(key) ~= "string" then
+      return false
+    end
+  end
+  return true
+end
+
 local function write_object(object, write)
   write("{")
   for i, key in ipairs(value.keys(object)) do
-    write((i > 1 and "," or "") .. json_of(tostring(key)) .. ":")
+    write((i > 1 and "," or "") .. json_of(key) .. ":")
     if value.is_list(object[key]) then
       write_list(object[key], write)
     else
@@ -233,10 +242,12 @@ end
 function output.json(item, write)
   if type(write) ~= "function" then
     return json_of(item)
-  elseif value.is_list(item) then
+  end
+  item = value.resolve(item)
+  if value.is_list(item) then
     write_list(item, write)
-  elseif value.is_compound(item) and not value.meta(item, "__untouched") then
-    write_object(value.resolve(item), write)
+  elseif value.is_compound(item) and has_only_text_keys(item) then
+    write_object(item, write)
   else
     write(json_of(item))
   end

@@ -105,9 +105,10 @@ end
 ---@param given? {file?: integer|string} only this file or member
 ---@return table
 function verify.run(source, given)
-  local reels = tape.parts_of(source)
+  local reels, catalogue = tape.parts_of(source)
   local settings = options.check(given, { file = "size|string" })
   local _ <close> = reels.log:lenient()
+  local _ <close> = catalogue:for_job()
   local files
   if settings.file then
     files = { verify_chosen(source, settings.file) }

@@ -2,6 +2,7 @@
 local charsets = require("ninetrack.codec.charset")
 local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
+local options = require("ninetrack.base.options")
 local value = require("ninetrack.base.value")
 
 ---@class ninetrack.Context
@@ -92,6 +93,8 @@ end
 ---@param decode function the profile's own. A profile that is built on it may have another
 ---@param decoder userdata
 function Context:add_shortcut(decode, decoder)
+  options.expect(decode, "function", "the function that a shortcut stands for")
+  options.expect(decoder, "userdata", "a shortcut's decoder")
   self.shortcut = { decode = decode, decoder = decoder }
 end
 

@@ -113,12 +113,13 @@ end
 ---@param given? {as?: "text"|"bytes", file?: integer|string, force?: boolean}
 ---@return table manifest
 function extract.run(source, folder, given)
-  local reels = tape.parts_of(source)
+  local reels, catalogue = tape.parts_of(source)
   options.expect(folder, "string", "the folder")
   local settings = options.check(given, RULES)
   sink.check_target(folder .. "/" .. MANIFEST, settings.force)
   local draft <close> = Draft.new(folder)
   local _ <close> = reels.log:lenient()
+  local _ <close> = catalogue:for_job()
   local written = write_files(source, draft, settings)
 
   local manifest = setmetatable(tables.merge(source:map()), Manifest)

@@ -215,6 +215,7 @@ function report.run(source, target, given)
   local settings = options.check(given, { force = "boolean" })
   sink.check_target(target, settings.force)
   local _ <close> = reels.log:lenient()
+  local _ <close> = catalogue:for_job()
   local verified = verify.run(source)
   local map = source:map()
   local results = {}

@@ -62,12 +62,12 @@ local function share_of(payload, name, characters)
   return payload.counts:count(alphabet_of(charset.get(name), characters)) / math.max(#payload.bytes, 1)
 end
 
----Whether the sample has any control that text does not use.
+---How many of the sample's bytes are controls that text does not use.
 ---@param sample ninetrack.Sample
 ---@param set ninetrack.Charset
----@return boolean
-function charsets.has_controls(sample, set)
-  return sample.payload.counts:count(alphabet_of(set, CONTROLS)) > 0
+---@return integer
+function charsets.count_controls(sample, set)
+  return sample.payload.counts:count(alphabet_of(set, CONTROLS))
 end
 
 local function is_utf8(bytes)

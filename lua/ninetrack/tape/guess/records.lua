@@ -39,6 +39,8 @@ local LONGEST_MEAN_LINE = 1000
 
 -- EBCDIC seldom has line ends at all, so there they must be as frequent as in ordinary text.
 local LONGEST_MEAN_EBCDIC_LINE = 200
+local LINES_FOR_A_STRAY_CONTROL = 10
+local SHARE_OF_ROWS_WITH_AN_END = 0.9
 
 -- Text that is printed over has a few returns for each line feed, but not this many.
 local RETURNS_FOR_A_LINE_FEED = 20
@@ -227,26 +229,15 @@ function records.has_ascii_line_ends(set)
   return set.codec:keeps_ascii() or (charset.spell(set, "\n") or ""):find("\n") ~= nil
 end
 
-local function ends_every_row(bytes, width, line_end)
-  for at = width, #bytes, width do
-    if bytes:sub(at, at) ~= line_end then
-      return false
-    end
-  end
-  return true
-end
-
--- Whether the file is rows of one width, other than lines of that width.
-local function has_rows_without_ends(sample, line_end)
+-- Whether the file is rows of one width, too few of which have a line end for them to be lines.
+local function has_rows_without_ends(sample, line_ends)
   local size = sample.is_whole and #sample.bytes or sample.size
-  for _, period in ipairs(periodic_lengths(sample, size)) do
-    local width = period.length
-    local are_rows = (size or width) % width == 0 and #sample.bytes // width >= FEWEST_ROWS_WITH_A_REMAINDER
-    if are_rows and not ends_every_row(sample.bytes, width, line_end) then
-      return true
-    end
+  local period = periodic_lengths(sample, size)[1]
+  if not period or (size and size % period.length ~= 0) then
+    return false
   end
-  return false
+  local rows = #sample.payload.bytes // period.length
+  return rows >= FEWEST_ROWS_WITH_A_REMAINDER and line_ends < SHARE_OF_ROWS_WITH_AN_END * rows
 end
 
 -- A plain file from iconv, or from the Unix side of z/OS. Its line ends, 15 and 25, are also
@@ -254,13 +245,15 @@ end
 local function ebcdic_lines_candidate(sample, set)
   local line_end, count = records.line_end(sample, set)
   local are_frequent = count > 0 and #sample.payload.bytes / count < LONGEST_MEAN_EBCDIC_LINE
-  if not sample.is_raw or not are_frequent or charsets.has_controls(sample, set) then
+  if not sample.is_raw or not are_frequent then
+    return nil
+  elseif charsets.count_controls(sample, set) * LINES_FOR_A_STRAY_CONTROL > count then
     return nil
   end
   local lacks_last_end = sample.is_whole and sample.bytes:sub(-1) ~= line_end
   if lacks_last_end and (count < FEWEST_ROWS or #sample.bytes % CARD == 0) then
     return nil
-  elseif has_rows_without_ends(sample, line_end) then
+  elseif has_rows_without_ends(sample, count) then
     return nil
   end
   return { name = "LINES", score = SCORES.lines, evidence = ("text with %d line ends"):format(count) }

@@ -84,7 +84,7 @@ function search(file, settings, path, query)
   return has_alias(previous, path, query) and previous or nil
 end
 
-local function refuse(file, which, names)
+local function refuse(file, which, names, was_searched_once)
   local profile = readings.usual(file).profile
   local listed = "it has no members"
   if profile.contents and #names == 0 then
@@ -96,11 +96,14 @@ local function refuse(file, which, names)
   elseif #names > 0 then
     listed = "it has " .. table.concat(names, ", ")
   end
+  if was_searched_once then
+    listed = listed .. "; from a pipe, only the exact name finds a member"
+  end
   local subject = file.path or "file " .. file.number
   fault.fail("no-such-member", "%s has no member '%s'; %s", subject, which, listed)
 end
 
--- A pipe that is read in one pass cannot be searched twice.
+-- A pipe that is read in one pass cannot be searched twice, and the second result then says so.
 local function search_loosely(file, path, goes_deeper)
   local query = { spell = loosely, is_loose = true, goes_deeper = goes_deeper, names = {} }
   local ok, result = pcall(search, file, file.options, loosely(path), query)
@@ -109,7 +112,7 @@ local function search_loosely(file, path, goes_deeper)
   elseif not (fault.is(result) and result.code == "unreadable" and file.reels.options.one_pass) then
     error(result, 0)
   end
-  return nil
+  return nil, true
 end
 
 ---The first member with exactly this name, alias or number. Failing that, one whose name differs in
@@ -125,11 +128,14 @@ local function find_member(file, which)
     query.number = which
   end
   local found = search(file, file.options, which, query)
-  if not found and not query.number then
-    found = search_loosely(file, which, false) or search_loosely(file, which, true)
+  local was_searched_once
+  for _, goes_deeper in ipairs({ false, true }) do
+    if not found and not query.number and not was_searched_once then
+      found, was_searched_once = search_loosely(file, which, goes_deeper)
+    end
   end
   if not found then
-    refuse(file, which, query.names)
+    refuse(file, which, query.names, was_searched_once)
   end
   return found
 end

@@ -7,6 +7,7 @@ local core = require("ninetrack.core")
 local fault = require("ninetrack.base.fault")
 local file = require("ninetrack.tape.file")
 local noise = require("ninetrack.tape.labels.noise")
+local tables = require("ninetrack.base.tables")
 
 ---@class ninetrack.Catalogue
 ---@field reels ninetrack.Reels
@@ -15,6 +16,8 @@ local noise = require("ninetrack.tape.labels.noise")
 ---@field private tape ninetrack.Tape
 ---@field private files table<integer, ninetrack.File> those that are kept, or that something else still holds
 ---@field private kept table<integer, ninetrack.File>
+---@field private given table<integer, ninetrack.File> those that a program has had, and may have marked
+---@field private jobs integer how many of our own are running
 ---@field private small_files ninetrack.SmallFiles
 ---@field private runs table<integer, ninetrack.Position> where a file starts, if it or the one before is not kept
 ---@field private is_complete? boolean
@@ -40,7 +43,8 @@ end
 ---@param reels ninetrack.Reels
 ---@return ninetrack.Catalogue
 function Catalogue.new(tape, reels)
-  local self = { tape = tape, reels = reels, files = weak_list(), kept = {}, count = 0, runs = {} }
+  local self =
+    { tape = tape, reels = reels, files = weak_list(), kept = {}, given = {}, jobs = 0, count = 0, runs = {} }
   self.small_files = SmallFiles.new(reels)
   return setmetatable(self, Catalogue)
 end
@@ -195,9 +199,8 @@ function Catalogue:pass_to(last, wanted)
   end
 end
 
----@param number integer
----@return ninetrack.File? # nil if the tape has fewer
-function Catalogue:file(number)
+---@private
+function Catalogue:look_up(number)
   self.reels:check_open()
   while self.count < number and not self.is_complete do
     self:pass_to(number - 1)
@@ -214,6 +217,25 @@ function Catalogue:file(number)
   found = self.files[number] or found -- a handler of faults may have asked for it meanwhile
   self:keep(number, found)
   return found
+end
+
+---@param number integer
+---@return ninetrack.File? # nil if the tape has fewer
+function Catalogue:file(number)
+  local found = self:look_up(number)
+  if found and self.jobs == 0 and not self.reels.options.one_pass then
+    self.given[number] = found
+  end
+  return found
+end
+
+---Until the result is closed, files are asked for by a job that does not need the same objects again.
+---@return table
+function Catalogue:for_job()
+  self.jobs = self.jobs + 1
+  return tables.on_close(function()
+    self.jobs = self.jobs - 1
+  end)
 end
 
 -- Refuses at once a tape that is sure to have too many files.
