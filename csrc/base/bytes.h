@@ -82,6 +82,13 @@ static inline size_t nt_find(nt_span bytes, uint8_t byte) {
   return found ? (size_t)(found - bytes.data) : bytes.size;
 }
 
+static inline bool nt_has_any(nt_span bytes, nt_span wanted) {
+  for (size_t i = 0; i < wanted.size; i++)
+    if (nt_find(bytes, wanted.data[i]) < bytes.size)
+      return true;
+  return false;
+}
+
 // How many times `byte` repeats at the start.
 static inline size_t nt_run(nt_span bytes, uint8_t byte) {
   size_t count = 0;

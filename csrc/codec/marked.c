@@ -31,10 +31,7 @@ static void emit_decoded(const emission *self, const nt_span *key, nt_span bytes
 }
 
 static bool has_deeper_mark(const nt_marked *marked, nt_span bytes, size_t level) {
-  while (++level < NT_MARK_LEVELS)
-    if (nt_find(bytes, marked->marks[level]) < bytes.size)
-      return true;
-  return false;
+  return nt_has_any(bytes, nt_after((nt_span){marked->marks, NT_MARK_LEVELS}, level + 1));
 }
 
 static void emit_list(const emission *self, const nt_span *key, nt_span bytes, size_t level) {

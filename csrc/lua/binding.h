@@ -72,6 +72,8 @@ void nt_push_buffer(lua_State *L, nt_buffer *buffer);
 
 nt_span nt_check_span(lua_State *L, int index);
 int nt_push_failure(lua_State *L, const char *message);
+// The continuation of a call after which there is only the value on top to return.
+int nt_return_top(lua_State *L, int status, lua_KContext context);
 // Pushes the queued faults, or nil, and empties the queue.
 void nt_push_faults(lua_State *L, nt_faults *faults);
 static inline void nt_empty_faults(nt_faults *faults) {

@@ -261,13 +261,6 @@ static int after_attending(lua_State *L, int status, lua_KContext context) {
   return lua_toboolean(L, -1) ? next_record(L) : 0;
 }
 
-static int after_reporting(lua_State *L, int status, lua_KContext context) {
-  (void)L;
-  (void)status;
-  (void)context;
-  return 1;
-}
-
 static int next_record(lua_State *L) {
   nt_cursor *cursor = lua_touserdata(L, lua_upvalueindex(1));
   while (!nt_is_cursor_open(cursor) || !nt_cursor_next(cursor)) {
@@ -287,7 +280,7 @@ static int next_record(lua_State *L) {
   if (cursor->faults.count) {
     lua_pushvalue(L, lua_upvalueindex(2));
     lua_pushboolean(L, true);
-    lua_callk(L, 1, 0, 0, after_reporting);
+    lua_callk(L, 1, 0, 0, nt_return_top);
   }
   return 1;
 }

@@ -7,17 +7,10 @@
 #define OTHERWISE lua_upvalueindex(4)
 #define TOUCHES_KEY lua_upvalueindex(5)
 
-static int give_result(lua_State *L, int status, lua_KContext context) {
-  (void)L;
-  (void)status;
-  (void)context;
-  return 1;
-}
-
 static int leave_to_lua(lua_State *L, int arguments) {
   lua_pushvalue(L, OTHERWISE);
   lua_insert(L, -arguments - 1);
-  lua_callk(L, arguments, 1, 0, give_result);
+  lua_callk(L, arguments, 1, 0, nt_return_top);
   return 1;
 }
 

@@ -60,6 +60,13 @@ int nt_push_failure(lua_State *L, const char *message) {
   return 2;
 }
 
+int nt_return_top(lua_State *L, int status, lua_KContext context) {
+  (void)L;
+  (void)status;
+  (void)context;
+  return 1;
+}
+
 void nt_push_faults(lua_State *L, nt_faults *faults) {
   static const char *const severities[] = {
       [NT_NOTE] = "note", [NT_DAMAGE] = "damage", [NT_FAILURE] = "failure"};

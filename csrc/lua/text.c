@@ -20,13 +20,6 @@ static int printable(lua_State *L) {
   return 1;
 }
 
-static bool has_any(nt_span bytes, nt_span marks) {
-  for (size_t i = 0; i < marks.size; i++)
-    if (nt_find(bytes, marks.data[i]) < bytes.size)
-      return true;
-  return false;
-}
-
 // Pushes a list split at the first mark. A piece that holds later marks becomes a list in turn.
 static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
   size_t count = 1;
@@ -35,7 +28,7 @@ static void push_split(lua_State *L, nt_span bytes, nt_span marks) {
   lua_createtable(L, (int)nt_min(count, 1 << 20), 0);
   for (size_t i = 1; i <= count; i++) {
     nt_span piece = nt_slice(bytes, 0, nt_find(bytes, marks.data[0]));
-    if (has_any(piece, nt_after(marks, 1)))
+    if (nt_has_any(piece, nt_after(marks, 1)))
       push_split(L, piece, nt_after(marks, 1));
     else
       nt_push_span(L, piece);

@@ -1,6 +1,8 @@
 -- Builds tar and cpio archives, from lists of { name, data }.
 local unix = {}
 
+unix.CPIO_FORMS = { "little", "big", "odc", "newc", "crc" }
+
 unix.SECONDS = 542712413 -- 1987-03-14 09:26:53
 
 local function field(text, width)

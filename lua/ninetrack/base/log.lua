@@ -163,10 +163,7 @@ end
 ---Keeps damage from being raised until the result is closed, for work that lists it instead.
 ---@return table
 function Log:lenient()
-  self.lenient_scopes = self.lenient_scopes + 1
-  return tables.on_close(function()
-    self.lenient_scopes = self.lenient_scopes - 1
-  end)
+  return tables.count_until_closed(self, "lenient_scopes")
 end
 
 return Log

@@ -80,4 +80,15 @@ function tables.on_close(action)
   })
 end
 
+---Adds one to a count until the result is closed, for scopes that may nest.
+---@param owner table
+---@param key string
+---@return table
+function tables.count_until_closed(owner, key)
+  owner[key] = owner[key] + 1
+  return tables.on_close(function()
+    owner[key] = owner[key] - 1
+  end)
+end
+
 return tables

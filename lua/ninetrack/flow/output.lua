@@ -240,6 +240,7 @@ end
 ---@param write? fun(piece: string) gets the text instead, in pieces, which saves memory if it holds long lists
 ---@return string? # one line of JSON, without its line end
 function output.json(item, write)
+  -- In stream:map(nt.json), the second argument may be a table about the item.
   if type(write) ~= "function" then
     return json_of(item)
   end

@@ -65,21 +65,25 @@ local function guess_remark(name, guess)
   return ("%s %s?"):format(words, guess)
 end
 
--- A guess from the bytes of an archive says nothing of its members.
-local function charset_cell(file)
-  for _, key in ipairs(file.inferred) do
-    if key == "charset" then
-      return is_archive(file.profile) and "-" or file.charset .. "?"
-    end
-  end
-  return file.charset
-end
-
-local function file_row(file)
+-- A question mark for each key that was inferred.
+local function doubts_of(file)
   local doubt = {}
   for _, key in ipairs(file.inferred) do
     doubt[key] = "?"
   end
+  return doubt
+end
+
+-- A guess from the bytes of an archive says nothing of its members.
+local function charset_cell(file, doubt)
+  if doubt.charset and is_archive(file.profile) then
+    return "-"
+  end
+  return file.charset .. (doubt.charset or "")
+end
+
+local function file_row(file)
+  local doubt = doubts_of(file)
   local remarks = { file.profile }
   if file.guessed then
     for _, name in ipairs(tables.sorted_keys(file.guessed)) do
@@ -97,7 +101,7 @@ local function file_row(file)
     file.name or "",
     recfm.describe(file) .. (doubt.recfm or doubt.lrecl or ""),
     block_size(file),
-    charset_cell(file),
+    charset_cell(file, doubt),
     file.blocks,
     file.bytes,
     file.created or "",
@@ -163,7 +167,7 @@ local function add_member_rows(rows, members, outer_path)
     end
     local modified = (member.modified or ""):gsub("T", " ")
     local format = member.profile and recfm.describe(member)
-    local charset = member.profile and charset_cell(member)
+    local charset = member.profile and charset_cell(member, doubts_of(member))
     table.insert(rows, { path, format, charset, member.size, modified, table.concat(remarks, ", ") })
     add_member_rows(rows, member.members or {}, path .. "/")
   end

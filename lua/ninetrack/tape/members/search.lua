@@ -103,10 +103,19 @@ local function refuse(file, which, names, was_searched_once)
   fault.fail("no-such-member", "%s has no member '%s'; %s", subject, which, listed)
 end
 
+local function search_level_then_deeper(file, path)
+  local query = { spell = loosely, is_loose = true, names = {} }
+  local found = search(file, file.options, path, query)
+  if found then
+    return found
+  end
+  query.goes_deeper = true
+  return search(file, file.options, path, query)
+end
+
 -- A pipe that is read in one pass cannot be searched twice, and the second result then says so.
-local function search_loosely(file, path, goes_deeper)
-  local query = { spell = loosely, is_loose = true, goes_deeper = goes_deeper, names = {} }
-  local ok, result = pcall(search, file, file.options, loosely(path), query)
+local function search_loosely(file, path)
+  local ok, result = pcall(search_level_then_deeper, file, loosely(path))
   if ok then
     return result
   elseif not (fault.is(result) and result.code == "unreadable" and file.reels.options.one_pass) then
@@ -129,10 +138,8 @@ local function find_member(file, which)
   end
   local found = search(file, file.options, which, query)
   local was_searched_once
-  for _, goes_deeper in ipairs({ false, true }) do
-    if not found and not query.number and not was_searched_once then
-      found, was_searched_once = search_loosely(file, which, goes_deeper)
-    end
+  if not found and not query.number then
+    found, was_searched_once = search_loosely(file, which)
   end
   if not found then
     refuse(file, which, query.names, was_searched_once)

@@ -232,10 +232,7 @@ end
 ---Until the result is closed, files are asked for by a job that does not need the same objects again.
 ---@return table
 function Catalogue:for_job()
-  self.jobs = self.jobs + 1
-  return tables.on_close(function()
-    self.jobs = self.jobs - 1
-  end)
+  return tables.count_until_closed(self, "jobs")
 end
 
 -- Refuses at once a tape that is sure to have too many files.

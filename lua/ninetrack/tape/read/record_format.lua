@@ -105,23 +105,20 @@ local function settle_record_format(sample, header, given, set, note)
   if not given.recfm and not given.lrecl then
     return check_declared(format, sample, set, note)
   end
-  local layout = sample.options.layout
-  if is_fixed and (format.lrecl or 0) == 0 and layout and layout.size then
-    if guess_records.divides(sample, layout.size) then
-      format.lrecl = layout.size
-      return format
-    end
+  if not is_fixed or (format.lrecl or 0) > 0 then
+    return format
   end
-  if is_fixed and (format.lrecl or 0) == 0 and #sample.blocks == 0 then
+  local layout = sample.options.layout
+  if layout and layout.size and guess_records.divides(sample, layout.size) then
+    format.lrecl = layout.size
+    return format
+  elseif #sample.blocks == 0 then
     format.recfm = "U" -- an empty file needs no length
     return format
   end
-  if is_fixed and (format.lrecl or 0) == 0 then
-    local best = guess_records.lengths(sample)[1]
-    format.lrecl = best and best.length
-    return format, "lrecl"
-  end
-  return format
+  local best = guess_records.lengths(sample)[1]
+  format.lrecl = best and best.length
+  return format, "lrecl"
 end
 
 return settle_record_format
