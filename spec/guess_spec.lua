@@ -293,3 +293,12 @@ describe("one short block of text", function()
     assert.same(rows, support.open_blocks({ table.concat(rows) }):records():collect())
   end)
 end)
+
+describe("lines in a set that has only an escape for EBCDIC's new line", function()
+  it("end at line feeds, however common the escape's own bytes are", function()
+    for _, name in ipairs({ "marc8", "UTF-7" }) do
+      local tape = support.open("0085 hQ 0085 hQ\n0085 x\n", { recfm = "LINES", charset = name })
+      assert.same({ "0085 hQ 0085 hQ\n", "0085 x\n" }, tape:records():collect())
+    end
+  end)
+end)

@@ -230,6 +230,17 @@ function charset.spell(set, character)
   return set.spellings[character] or nil
 end
 
+---EBCDIC's new line, if the set has it as one character. MARC-8 and UTF-7 have only an escape for it.
+---@param set ninetrack.Charset
+---@return string?
+function charset.new_line(set)
+  local new_line = not set.codec:keeps_ascii() and charset.spell(set, "\u{85}")
+  if new_line and #new_line == #(charset.spell(set, "\n") or "") then
+    return new_line
+  end
+  return nil
+end
+
 ---The byte order mark that the set writes before a text, or "".
 ---@param set ninetrack.Charset
 ---@return string

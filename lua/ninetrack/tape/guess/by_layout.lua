@@ -163,7 +163,7 @@ end
 function Trial:line_end()
   for _, character in ipairs(LINE_ENDS) do
     local line_end = charset.spell(self.set, character)
-    local is_possible = line_end and (character ~= "\u{85}" or not self.set.codec:keeps_ascii())
+    local is_possible = line_end and (character ~= "\u{85}" or charset.new_line(self.set))
     if is_possible and self.bytes:find(line_end, 1, true) and self:has_lines(line_end) then
       return line_end
     end

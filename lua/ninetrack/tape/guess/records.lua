@@ -184,7 +184,7 @@ function records.line_end(sample, set)
   if #line_feed == 1 then
     line_feeds = sample.payload.counts:count(line_feed)
     returns = sample.payload.counts:count(carriage_return)
-    local new_line = not set.codec:keeps_ascii() and charset.spell(set, "\u{85}")
+    local new_line = charset.new_line(set)
     local new_lines = new_line and sample.payload.counts:count(new_line) or 0
     if new_lines > line_feeds and new_lines >= returns then
       return new_line, new_lines
